@@ -1,0 +1,1 @@
+"""Trusted: numbers and functions as balls, Taylor models and expansions at infinity."""

@@ -1,0 +1,1 @@
+"""Not trusted: tables, LaTeX and pictures."""

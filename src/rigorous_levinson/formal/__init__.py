@@ -1,0 +1,1 @@
+"""Not trusted: formal algebra at infinity, which proposes the witnesses that `proof` checks."""

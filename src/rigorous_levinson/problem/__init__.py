@@ -1,0 +1,1 @@
+"""Trusted: text and sympy into an exact system."""

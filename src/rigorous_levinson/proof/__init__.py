@@ -1,0 +1,1 @@
+"""Trusted: one theorem a file. docs/theory.md proves each of them."""

@@ -1,0 +1,1 @@
+"""Not trusted: the choice of the steps and orders that `proof` checks."""
