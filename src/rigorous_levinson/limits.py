@@ -1,0 +1,47 @@
+"""Limits on the size of a problem. They are far above real use, and make absurd input fail at once."""
+
+from operator import index
+from typing import Any
+
+from .errors import InputError
+
+TEXT_LENGTH = 100_000  # characters of an equation or an expression
+FILE_SIZE = 1_000_000  # bytes of a problem file
+NESTING = 50  # brackets, functions and powers inside one another
+EXPONENT = 100_000  # size of a rational exponent
+NUMBER_DIGITS = 200_000  # digits of an exact number, written out or computed
+ROOT_DIGITS = 300  # digits of an exact number under a root, which sympy tries to factor
+SPECIAL_ARGUMENT = 10_000  # size of an exact argument of gamma and the like, which sympy multiplies out
+SIZE = 200  # order of an equation, or rows of a system
+ORDER = 100_000  # terms of an asymptotic series, or transformations
+DIGITS = 100_000
+
+
+def check_whole(value: Any, name: str, least: int, most: int) -> int:
+    """Return `value` as an int, if it is a whole number from `least` to `most`.
+
+    >>> check_whole(3, "mode", 0, 5)
+    3
+    """
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise InputError(f"{name} must be a whole number, not a {type(value).__name__}")
+    number = index(value)
+    if not least <= number <= most:
+        shown = f", not {number}" if number.bit_length() < 100 else ""
+        raise InputError(f"{name} must be from {least} to {most}{shown}")
+    return number
+
+
+def check_digits(digits: Any) -> int:
+    """Return the number of digits asked for, if it is within the limit."""
+    return check_whole(digits, "digits", 1, DIGITS)
+
+
+def check_order(order: Any) -> int:
+    """Return the order of an asymptotic series, if it is within the limit."""
+    return check_whole(order, "order", 1, ORDER)
+
+
+def check_size(size: Any) -> int:
+    """Return the order of an equation or the size of a system, if it is within the limit."""
+    return check_whole(size, "the order of an equation or the size of a system", 1, SIZE)
