@@ -1,0 +1,1 @@
+"""Functions on a half-line [X, oo): exact asymptotic series, and Taylor models at infinity."""

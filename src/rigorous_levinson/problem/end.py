@@ -1,0 +1,36 @@
+"""The end at which a solution is fixed, and the change of variable that moves it to +oo."""
+
+from dataclasses import dataclass
+
+import sympy
+
+from rigorous_levinson.problem.system import System
+
+
+@dataclass(frozen=True)
+class End:
+    """x -> point. A finite point is approached from the right if side = 1, and from the left if side = -1."""
+
+    point: sympy.Expr = sympy.oo
+    side: int = 1
+
+    @property
+    def finite(self) -> bool:
+        return self.point not in (sympy.oo, -sympy.oo)
+
+    def position(self, t: sympy.Expr) -> sympy.Expr:
+        """Return x, which tends to the end as t -> +oo."""
+        return self.point + self.side / t if self.finite else t if self.point == sympy.oo else -t
+
+    def distance(self, x: sympy.Expr) -> sympy.Expr:
+        """Return t: the inverse of `position`."""
+        return self.side / (x - self.point) if self.finite else self.position(x)
+
+    def move(self, system: System) -> System:
+        """Return the system for the same Y in t, which takes the name of the variable."""
+        if self.point == sympy.oo:
+            return system
+        return system.change_variable(self.position(system.variable), system.variable)
+
+    def __str__(self) -> str:
+        return str(self.point) + (("+" if self.side > 0 else "-") if self.finite else "")
