@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
+from typing import Any
 
 import sympy
 from flint import acb, arb, ctx, fmpq, fmpz_poly
@@ -124,7 +125,8 @@ class Values:
 
 def _root(expr: sympy.CRootOf) -> Ball:
     """Pick, among Arb's enclosures of all the roots, the only one that meets sympy's box for this root."""
-    roots = [root for root, _ in fmpz_poly([int(c) for c in reversed(expr.poly.all_coeffs())]).complex_roots()]
+    polynomial: Any = fmpz_poly([int(c) for c in reversed(expr.poly.all_coeffs())])
+    roots: list[acb] = [root for root, _ in polynomial.complex_roots()]
     bits = 2
     while bits <= 2 * ctx.prec:
         width = sympy.Rational(1, 2**bits)
@@ -168,7 +170,7 @@ def _node(expr: sympy.Expr, inner: Callable[[sympy.Expr], Ball]) -> Ball:
         return inner(expr.as_expr())
     if isinstance(expr, sympy.hyper):
         upper, lower = ([acb(inner(part)) for part in row] for row in (expr.ap, expr.bq))
-        return acb(inner(expr.argument)).hypgeom(upper, lower)
+        return acb(inner(expr.argument)).hypgeom([*upper], [*lower])
     if (type(expr), len(expr.args)) in _SPECIAL:
         return _SPECIAL[type(expr), len(expr.args)](*(acb(inner(part)) for part in expr.args))
     if expr.is_Atom:

@@ -121,7 +121,7 @@ def _decide(condition: sympy.Basic, holds: Callable[[str, sympy.Expr], bool]) ->
     difference = condition.lhs - condition.rhs
     if condition.rel_op in ("==", "!="):
         return (holds("<", difference) or holds(">", difference)) == (condition.rel_op == "!=")
-    return holds(condition.rel_op, difference)
+    return holds(str(condition.rel_op), difference)
 
 
 class _Walker(Generic[T]):

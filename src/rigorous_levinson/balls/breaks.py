@@ -1,0 +1,221 @@
+"""Piecewise expressions on a real range: where they break, and which smooth expression they equal in between."""
+
+from collections.abc import Callable, Iterable
+from functools import cmp_to_key
+
+import sympy
+from flint import arb, ctx
+
+from rigorous_levinson.balls.convert import Uncertain
+from rigorous_levinson.balls.elementary import meets_cut
+from rigorous_levinson.balls.evaluate import Values, ball, value
+from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.balls.walk import BRANCHING, Singular, branch, walk
+from rigorous_levinson.errors import ProofError
+from rigorous_levinson.progress import check_budget
+
+_BREAKING = (*BRANCHING, sympy.Abs, sympy.sign)
+_MAX_BOXES = 2000
+_MAX_MULTIPLICITY = 12
+
+
+def has_breaks(expr: sympy.Expr, variable: sympy.Symbol) -> bool:
+    """Say whether the variable stands inside Abs, sign, Heaviside, Max, Min or Piecewise."""
+    return any(variable in node.free_symbols for node in expr.atoms(*_BREAKING))
+
+
+def _is_zero(number: sympy.Expr) -> bool:
+    """Prove that a constant is exactly 0, by sympy's identities. False means only that it was not proved."""
+    if number.is_Rational or number.has(sympy.zoo, sympy.nan) or not ball(number).contains(0):
+        return bool(number == 0)
+    number = sympy.expand(number)
+    for root in number.atoms(sympy.CRootOf):
+        t = sympy.Dummy()
+        if (general := number.xreplace({root: t})).is_polynomial(t):
+            number = sympy.rem(general, root.poly.as_expr(t), t).xreplace({t: root})
+    return bool(number == 0 or sympy.simplify(number) == 0)
+
+
+def compare(a: sympy.Expr, b: sympy.Expr) -> int:
+    """Return the proved sign of a - b, for real constants.
+
+    >>> compare(sympy.pi, sympy.Rational(22, 7))
+    -1
+    """
+    for bits in (ctx.prec + LOW, 4 * ctx.prec + 1024):
+        with working(bits):
+            difference = ball(a - b)
+            if not isinstance(difference, arb):
+                raise Singular("a piecewise coefficient needs a real range and real conditions")
+            if not difference.contains(0):
+                return 1 if difference > 0 else -1
+            if _is_zero(a - b):
+                return 0
+    raise Singular(f"it can't be decided which of {a} and {b} is larger")
+
+
+class _Analytic(Values):
+    """Values on a ball where, in addition, the function is proved analytic and real at every node."""
+
+    def _check_cut(self, name: str, a: object) -> None:
+        if not isinstance(a, arb) or name in ("Abs", "sign") or meets_cut(name, a):
+            raise Singular("a condition is not real and smooth on the range")
+
+
+def _sign_on_box(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: sympy.Expr) -> int | None:
+    """Try to prove the sign of g strictly between left < right. At a zero on an end, it follows from that of g'."""
+    box, side = ball(left).real.union(ball(right).real), 1
+    for _ in range(_MAX_MULTIPLICITY):
+        try:
+            values = walk(g, variable, _Analytic(box))
+            if isinstance(values, arb) and not values.contains(0):
+                return side if values > 0 else -side
+            if not _is_zero(g.subs(variable, left)):
+                if not _is_zero(g.subs(variable, right)):
+                    return None
+                side = -side
+        except Singular:
+            return None
+        g = g.diff(variable)
+    return None
+
+
+def _sign(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: sympy.Expr) -> int:
+    """Prove that g has one sign on [left, right], but for finitely many zeros; or that it is 0 throughout."""
+    if variable not in g.free_symbols:
+        return compare(g, sympy.S.Zero)
+    boxes, signs = [(left, right)], set()
+    for _ in range(_MAX_BOXES):
+        check_budget()
+        low, high = boxes.pop(0)
+        sign = _sign_on_box(g, variable, low, high)
+        if sign is None:
+            boxes += [(low, (low + high) / 2), ((low + high) / 2, high)]
+        else:
+            signs.add(sign)
+        if len(signs) > 1:
+            break
+        if not boxes:
+            return signs.pop()
+    error = Singular("a break may lie inside the range")
+    error.where = g
+    raise error
+
+
+def _resolve(expr: sympy.Expr, variable: sympy.Symbol, sign: Callable[[sympy.Expr], int | None]) -> sympy.Expr:
+    """Replace each breaking node by its branch. `sign` gives None for a function with complex values."""
+
+    def holds(relation: str, difference: sympy.Expr) -> bool:
+        found = sign(visit(difference))
+        if found is None:
+            raise Singular(f"an inequality needs real values, and {difference} may be complex")
+        return {"<": found < 0, "<=": found <= 0, ">": found > 0, ">=": found >= 0}[relation]
+
+    def visit(node: sympy.Expr) -> sympy.Expr:
+        if not has_breaks(node, variable):
+            return node
+        if isinstance(node, BRANCHING):
+            return visit(branch(node, holds))
+        parts = [visit(part) for part in node.args]
+        if isinstance(node, sympy.Abs | sympy.sign):
+            found = sign(parts[0])
+            if found is None:
+                return node.func(parts[0], evaluate=False)
+            return found * (parts[0] if isinstance(node, sympy.Abs) else sympy.S.One)
+        return node.func(*parts)
+
+    return visit(expr)
+
+
+def _is_complex(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: sympy.Expr) -> bool:
+    return not isinstance(value(g, variable, ball((left + right) / 2)), arb)
+
+
+def _ordered(a: sympy.Expr, b: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    if not (isinstance(ball(a), arb) and isinstance(ball(b), arb)):
+        raise Singular("a piecewise coefficient needs a real range")
+    return (a, b) if compare(a, b) <= 0 else (b, a)
+
+
+def smooth_piece(expr: sympy.Expr, variable: sympy.Symbol, start: sympy.Expr, end: sympy.Expr) -> sympy.Expr:
+    """Return an expression without breaks that equals `expr` between two real points, or raise Singular.
+
+    The two may differ at finitely many points, which a differential equation does not see. Abs and sign of a complex
+    function are left as they are. See docs/theory.md, "Breaks".
+
+    >>> x = sympy.Symbol("x")
+    >>> smooth_piece(sympy.Abs(sympy.cos(x)), x, sympy.pi / 2, sympy.Integer(3))
+    -cos(x)
+    """
+    left, right = _ordered(start, end)
+    if compare(left, right) == 0:
+        raise Singular("a piecewise coefficient needs a range of positive length")
+    return _resolve(
+        expr, variable, lambda g: None if _is_complex(g, variable, left, right) else _sign(g, variable, left, right)
+    )
+
+
+class _Split(Exception):
+    """Carries the zeros that were found inside a range."""
+
+
+def _zeros(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: sympy.Expr) -> list[sympy.Expr]:
+    """Propose the zeros of g strictly inside the range."""
+    if g.has(Uncertain):
+        raise ProofError(f"the break at {g} = 0 moves with an uncertain number; give that number exactly")
+    t = sympy.Dummy(real=True)
+    top = sympy.together(g).as_numer_denom()[0].subs(variable, t)
+    if top.is_polynomial(t) and all(c.is_Rational for c in sympy.Poly(top, t).coeffs()):
+        found = sympy.real_roots(top, t)
+    else:
+        found = sympy.solveset(top, t, sympy.Interval(left, right))
+        if not (found.is_FiniteSet or found is sympy.S.EmptySet):
+            raise ProofError(f"the break at {g} = 0 has no closed form; write the condition with an exact point")
+    return [zero for zero in set(found) if compare(left, zero) < 0 < compare(right, zero)]
+
+
+def break_points(
+    expressions: Iterable[sympy.Expr], variable: sympy.Symbol, start: sympy.Expr, end: sympy.Expr
+) -> list[sympy.Expr]:
+    """Find the exact breaks strictly between two real points, in order from `start` to `end`.
+
+    The list holds the breaks of inner conditions too, such as 0 for |x| < 1.
+    No proof rests on the list being complete, since `smooth_piece` checks each range that it is given.
+
+    >>> x = sympy.Symbol("x")
+    >>> break_points([sympy.Abs(sympy.cos(x)), sympy.sign(x**2 - 2)], x, sympy.Integer(5), sympy.Integer(0))
+    [3*pi/2, pi/2, sqrt(2)]
+    """
+    total = sympy.Tuple(*(expr for expr in expressions if has_breaks(expr, variable)))
+    if not total or start == end:
+        return []
+
+    def inside(left: sympy.Expr, right: sympy.Expr) -> list[sympy.Expr]:
+        def sign(g: sympy.Expr) -> int | None:
+            zeros = _proposed(g, variable, left, right)
+            if zeros:
+                raise _Split(*zeros)
+            return None if _is_complex(g, variable, left, right) else _sign(g, variable, left, right)
+
+        try:
+            _resolve(total, variable, sign)
+        except _Split as split:
+            points = [left, *sorted(split.args, key=cmp_to_key(compare)), right]
+            return [p for a, b in zip(points, points[1:], strict=False) for p in (*inside(a, b), b)][:-1]
+        return []
+
+    left, right = _ordered(start, end)
+    points = inside(left, right)
+    return points if left == start else points[::-1]
+
+
+def _proposed(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: sympy.Expr) -> list[sympy.Expr]:
+    try:
+        return _zeros(g, variable, left, right)
+    except ProofError as error:
+        try:  # there is nothing to solve for if g keeps its sign
+            if not _is_complex(g, variable, left, right):
+                _sign(g, variable, left, right)
+        except Singular:
+            raise error from None
+        return []
