@@ -41,7 +41,9 @@ _SPECIAL: dict[tuple[type, int], Callable[..., Ball]] = {
     (sympy.binomial, 2): lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(),
     (sympy.RisingFactorial, 2): acb.rising,
     (sympy.beta, 2): lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma(),
-    (sympy.polygamma, 2): lambda n, z: z.polygamma(n) if n.is_integer() and n.real >= 0 else arb("nan"),
+    (sympy.polygamma, 2): lambda n, z: (
+        z.polygamma(n) if _real(n) and n.real.is_integer() and n.real >= 0 else arb("nan")
+    ),
     (sympy.uppergamma, 2): lambda s, z: z.gamma_upper(s),
     (sympy.lowergamma, 2): lambda s, z: z.gamma_lower(s),
     (sympy.erf, 1): acb.erf,
