@@ -5,13 +5,15 @@ from typing import Any
 
 from .errors import InputError
 
-TEXT_LENGTH = 100_000  # characters of an equation or an expression
-FILE_SIZE = 1_000_000  # bytes of a problem file
-NESTING = 50  # brackets, functions and powers inside one another
-EXPONENT = 100_000  # size of a rational exponent
-NUMBER_DIGITS = 200_000  # digits of an exact number, written out or computed
+TEXT_LENGTH = 1_000_000  # characters of an equation or an expression, and bytes of a problem file
+TOKENS = 20_000  # numbers, names and signs in it
+NESTING = 40  # brackets, functions and powers inside one another
+EXPONENT = 100_000  # size of a constant exponent
+NUMBER_DIGITS = 200_000  # digits of one exact number, and of all the numbers that one text has computed
 ROOT_DIGITS = 300  # digits of an exact number under a root, which sympy tries to factor
-SPECIAL_ARGUMENT = 10_000  # size of an exact argument of gamma and the like, which sympy multiplies out
+ARGUMENT_DIGITS = 1000  # digits before the point in a constant argument of an elementary function
+SPECIAL_ARGUMENT = 10_000  # size of a constant argument of a special function
+ROOT_DEGREE = 100  # degree of the polynomial in CRootOf
 SIZE = 200  # order of an equation, or rows of a system
 ORDER = 100_000  # terms of an asymptotic series, or transformations
 DIGITS = 100_000
