@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import sympy
 
@@ -13,8 +14,8 @@ from .scan import short
 from .system import System
 from .write import write
 
-Linear = dict[int, sympy.Expr]  # k -> the factor of y^(k); FORCING -> the part that is free of y
-Value = sympy.Expr | Linear
+Linear: TypeAlias = dict[int, sympy.Expr]  # k -> the factor of y^(k); FORCING -> the part that is free of y
+Value: TypeAlias = sympy.Expr | Linear
 FORCING = -1
 
 _NOT_SMOOTH = (sympy.Piecewise, *(getattr(sympy, name) for name in (*BROKEN, *PARTS)))

@@ -69,7 +69,7 @@ class Reader:
         *signs, last = parts(node) if kind_of(node) == "chain" else [node]
         named = kind_of(last) == "NAME" and str(last) not in self.scope.names()
         if named and CONSTANTS[str(last)] is sympy.oo and all(kind_of(sign) == "SIGN" for sign in signs):
-            return sympy.oo * (-1) ** signs.count("-")
+            return sympy.oo * (-1) ** list(map(str, signs)).count("-")
         return self.plain(node)
 
     def equation(self, node: Node) -> Value:
@@ -136,7 +136,7 @@ class Reader:
     def _signed(self, node: Node) -> Value:
         *signs, last = parts(node)
         value = self.plain(last, "in an exponent")
-        return -value if signs.count("-") % 2 else value
+        return -value if list(map(str, signs)).count("-") % 2 else value
 
     def _power(self, node: Node) -> Value:
         base, exponent = self.value(parts(node)[0]), self.plain(parts(node)[2])

@@ -31,7 +31,7 @@ def factors(reader: "Reader", node: Node) -> list[Value]:
     for operator, chain in zip(["*", *pieces[1::2]], pieces[::2], strict=True):
         nodes = parts(chain) if kind_of(chain) == "chain" else [chain]
         signs = [part for part in nodes if kind_of(part) == "SIGN"]
-        values += [sympy.S.NegativeOne] * (signs.count("-") % 2)
+        values += [sympy.S.NegativeOne] * (list(map(str, signs)).count("-") % 2)
         first, *rest = row = _side_by_side(reader, nodes[len(signs) :])
         if before is not None:
             _check_operator(reader, before, str(operator), first)
@@ -77,7 +77,7 @@ def _check_operator(reader: "Reader", before: _Factor, operator: str, after: _Fa
     """Refuse sin x/2, sin pi*x and x^1/2."""
     if isinstance(after.value, dict):
         return
-    if before.bare and (operator == "/" or before.value.is_number):  # type: ignore[union-attr]
+    if before.bare and (operator == "/" or getattr(before.value, "is_number", False)):
         raise _bare_argument(reader, before.first, before.bare, operator, after.first, after.last)
     if operator == "/" and kind_of(before.last) == "power" and kind_of(after.first) == "NUMBER":
         base, _, exponent = parts(before.last)
