@@ -11,7 +11,7 @@ from rigorous_levinson.balls.asymptotic.monomial import Monomial, X, compare, la
 from rigorous_levinson.balls.asymptotic.series import TooShallow, Vector, transpose
 from rigorous_levinson.balls.field import ZERO, Number, is_zero
 from rigorous_levinson.errors import ProofError
-from rigorous_levinson.proof.frame import Bounds, Residual, is_integrable
+from rigorous_levinson.proof.frame import Remainder, Residual, is_integrable
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,8 @@ def leading_term(vector: Vector) -> tuple[Monomial, tuple[Number, ...]]:
     return order, tuple(entry.terms.get(order, ZERO) for entry in vector)
 
 
-def _behaviour(bounds: Bounds, head: Head, scalar: bool) -> Behaviour:
-    remainder, frame = bounds.remainder, bounds.remainder.frame
+def _behaviour(remainder: Remainder, head: Head, scalar: bool) -> Behaviour:
+    frame = remainder.frame
     if not (0 <= head.column < len(head.vector) == len(frame.phases) and head.weight > 0):
         raise ProofError("a mode does not fit its frame")
     same = head.vector == transpose(frame.gauge)[head.column]
@@ -72,15 +72,15 @@ def _order(a: Behaviour, b: Behaviour) -> int:
     raise TooShallow("the leading terms of two modes are not proved to be independent")
 
 
-def basis(bounds: Bounds, heads: Sequence[Head], scalar: bool) -> tuple[Behaviour, ...]:
+def basis(remainder: Remainder, heads: Sequence[Head], scalar: bool) -> tuple[Behaviour, ...]:
     """Prove that the heads are the leading parts of a basis, and list them from the smallest to the largest.
 
-    Then every solution but 0 is as large as the largest mode in it.
+    Holds once `Bounds` exists on some half-line. Every solution but 0 is then as large as the largest mode in it.
     """
-    if len(heads) != bounds.remainder.system.size:
+    if len(heads) != remainder.system.size:
         raise ProofError("there must be as many modes as the system has equations")
     # A sort compares all neighbours in its result, so any two equal leading terms are found.
-    return tuple(sorted((_behaviour(bounds, head, scalar) for head in heads), key=cmp_to_key(_order)))
+    return tuple(sorted((_behaviour(remainder, head, scalar) for head in heads), key=cmp_to_key(_order)))
 
 
 def is_unique(modes: Sequence[Behaviour], index: int) -> bool:
