@@ -1,0 +1,123 @@
+"""One step of the integrator: its witness, and the theorem that bounds its error."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+from flint import acb, acb_mat, arb, arb_mat
+
+from rigorous_levinson.balls.precision import MAX_BITS, working
+from rigorous_levinson.errors import ProofError
+from rigorous_levinson.limits import check_whole
+from rigorous_levinson.problem.system import System
+from rigorous_levinson.proof.step_equation import Equation, Matrix, absolute, localise
+from rigorous_levinson.proof.step_series import Series, expand
+
+MAX_TERMS = 10**7
+MAX_DEGREE = 10**6
+
+
+@dataclass(frozen=True)
+class Step:
+    """A straight step between two exact points, expanded about its middle. It holds no bound.
+
+    `order` is the number of Taylor terms of the solution, and `precision` the working precision in bits. `degree` is
+    the number of terms in the Taylor models of the coefficients, or 0 if they are rational and are used as they are.
+    """
+
+    start: sympy.Expr
+    end: sympy.Expr
+    order: int
+    precision: int
+    degree: int = 0
+
+    def __post_init__(self) -> None:
+        check_whole(self.order, "the order of a step", 1, MAX_TERMS)
+        check_whole(self.precision, "the precision of a step", 2, MAX_BITS)
+        check_whole(self.degree, "the degree of a step", 0, MAX_DEGREE)
+
+
+def response(majorant: arb_mat, forcing: arb_mat, power: int) -> arb_mat:
+    """Bound |E| for |s| <= 1, where E(0) = 0 and |E'| <= B |E| + forcing |s|^power, and B is the majorant.
+
+    See docs/theory.md, "The remainder of a step".
+    """
+    n = majorant.nrows()
+    resolvent = (power + 1 - majorant).inv(nonstop=True)
+    # A positive v with (power + 1 - B) v > 0 proves that the spectral radius of B is below power + 1.
+    if all(v > 0 for v in (resolvent * arb_mat(n, 1, [1] * n)).entries()):
+        return absolute(resolvent * forcing)
+    return absolute(majorant.exp() * forcing / (power + 1))
+
+
+def remainder(series: Series) -> arb_mat:
+    """Bound |F(s) - T(s)| in each entry and on all of -1 <= s <= 1, for the true solution F and its series T so far."""
+    equation = series.equation
+    if equation.scalar and series.order < equation.size:
+        raise ProofError("a step needs at least as many terms as the order of the equation")
+    majorant = equation.majorant()
+    defect, power = series.defect()
+    bound = response(majorant, defect / equation.least, power)
+    if equation.slack:  # it forces the error with Δ F, and |F| <= exp B
+        bound += response(majorant, equation.perturbation() * majorant.exp(), equation.degree)
+    return absolute(bound)
+
+
+def widen(value: Any, radius: arb) -> Any:
+    """Add the disc of this radius to a ball, or the interval if the ball is real."""
+    error = arb(0, radius)
+    return value + (error if isinstance(value, arb) else acb(error, error))
+
+
+def _widened(matrix: Matrix, bound: arb_mat) -> Matrix:
+    return type(matrix)(bound.nrows(), bound.ncols(), list(map(widen, matrix.entries(), bound.entries())))
+
+
+def scaling(equation: Equation, sign: int) -> Matrix:
+    """The diagonal matrix S^sign, where S Y solves the step's equation."""
+    n, half = equation.size, equation.half if equation.scalar else arb(1)
+    return equation.matrix([[half ** (sign * i) if i == j else 0 for j in range(n)] for i in range(n)])
+
+
+def transition(series: Series, bound: arb_mat) -> tuple[Matrix, Matrix]:
+    """Enclose the step's transition matrix S⁻¹ F(1) C, and C = F(-1)⁻¹ S, given the series' `remainder`.
+
+    Entries are not finite where the balls are too wide to show that F(-1) is invertible.
+    """
+    first, last = (_widened(end, bound) for end in series.ends())
+    opening = first.solve(scaling(series.equation, 1), nonstop=True)
+    return scaling(series.equation, -1) * last * opening, opening
+
+
+def is_finite(matrix: arb_mat | acb_mat) -> bool:
+    """Say whether every entry is a finite ball."""
+    return all(entry.is_finite() for entry in matrix.entries())
+
+
+@dataclass(frozen=True)
+class ProvedStep:
+    """A step with its series, and what `remainder` and `transition` give for that."""
+
+    step: Step
+    series: Series
+    remainder: arb_mat
+    matrix: Matrix
+    opening: Matrix
+
+
+def prove(system: System, step: Step, *, keep: bool = False) -> ProvedStep:
+    """Enclose the transition matrix of one step, or raise ProofError. With `keep`, the series stores its terms.
+
+    >>> x = sympy.Symbol("x")
+    >>> growth = System(((sympy.S.One,),), x)
+    >>> print(prove(growth, Step(sympy.S.Zero, sympy.S.One, 20, 64)).matrix[0, 0].str(10, radius=False))
+    2.718281828
+    """
+    with working(step.precision):
+        series = expand(localise(system, step.start, step.end, step.degree), keep=keep)
+        series.extend(step.order)
+        bound = remainder(series)
+        matrix, opening = transition(series, bound)
+    if not is_finite(matrix):
+        raise ProofError(f"the step from {step.start} to {step.end} is not proved; raise its order or its precision")
+    return ProvedStep(step, series, bound, matrix, opening)

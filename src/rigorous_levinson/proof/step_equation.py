@@ -1,0 +1,137 @@
+"""The equation on one step, in the variable s of x = middle + half s. See docs/theory.md, "One step"."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly, ctx
+
+from rigorous_levinson.balls.breaks import has_breaks, smooth_piece
+from rigorous_levinson.balls.convert import Ball
+from rigorous_levinson.balls.evaluate import ball
+from rigorous_levinson.balls.taylor import taylor_models
+from rigorous_levinson.balls.walk import Singular
+from rigorous_levinson.problem.system import System
+from rigorous_levinson.proof.rational import PolynomialForm, polynomial_form
+
+Matrix = Any
+"""An arb_mat, or an acb_mat. python-flint's stubs cannot say that the operands of one formula are of one kind."""
+Polynomial = Any
+"""An arb_poly, or an acb_poly."""
+
+
+def total(values: Sequence[Ball]) -> arb:
+    """An exact upper bound of the sum of the absolute values."""
+    return sum((c.abs_upper() for c in values), arb(0)).upper()
+
+
+def norm(polynomial: Polynomial) -> arb:
+    """An exact upper bound of the polynomial on the unit disc."""
+    return total(polynomial.coeffs())
+
+
+def absolute(matrix: Matrix) -> arb_mat:
+    """Exact upper bounds of the absolute values of the entries."""
+    return arb_mat(matrix.nrows(), matrix.ncols(), [entry.abs_upper() for entry in matrix.entries()])
+
+
+@dataclass(frozen=True)
+class Equation:
+    """F' = (P/q + Δ) F for -1 <= s <= 1, where |q| >= least > 0 and |Δ| <= slack |s|^degree in each entry.
+
+    q is `divisor`, and `entries` holds P row by row. If `scalar`, P/q is a companion matrix and only its last row is
+    stored; component i of F is then half^i times that of Y. The ball of a coefficient holds one fixed number.
+    """
+
+    size: int
+    scalar: bool
+    middle: Ball
+    half: Ball
+    entries: Sequence[Polynomial]
+    divisor: Polynomial
+    least: arb
+    slack: Sequence[arb] = ()
+    degree: int = 0
+
+    @property
+    def real(self) -> bool:
+        """Whether the equation is proved real."""
+        return isinstance(self.divisor, arb_poly)
+
+    def matrix(self, *data: Any) -> Matrix:
+        """Build a matrix of this equation's kind."""
+        return arb_mat(*data) if self.real else acb_mat(*data)
+
+    def polynomial(self, coefficients: list[Any]) -> Polynomial:
+        """Build a polynomial of this equation's kind."""
+        return type(self.divisor)(coefficients)
+
+    def perturbation(self) -> arb_mat:
+        """`slack` as a full matrix."""
+        return arb_mat(self.size, self.size, [0] * (self.size**2 - len(self.slack)) + list(self.slack))
+
+    def majorant(self) -> arb_mat:
+        """An exact matrix B with |P/q| + |Δ| <= B in each entry."""
+        n = self.size
+        shift = [arb(int(j == i + 1)) for i in range(n - 1) for j in range(n)] if self.scalar else []
+        return absolute(arb_mat(n, n, shift + [norm(p) / self.least for p in self.entries]) + self.perturbation())
+
+
+@lru_cache(maxsize=16)
+def _has_breaks(entries: tuple[sympy.Expr, ...], variable: sympy.Symbol) -> bool:
+    return any(has_breaks(entry, variable) for entry in entries)
+
+
+def coefficients(system: System, start: sympy.Expr, end: sympy.Expr, scalar: bool) -> tuple[sympy.Expr, ...]:
+    """The entries of A, or of its last row if `scalar`, each as the smooth piece that it equals between two points."""
+    entries = system.rows[-1] if scalar else tuple(entry for row in system.rows for entry in row)
+    if _has_breaks(entries, system.variable):
+        return tuple(smooth_piece(entry, system.variable, start, end) for entry in entries)
+    return entries
+
+
+def rational_form(entries: tuple[sympy.Expr, ...], variable: sympy.Symbol) -> PolynomialForm | None:
+    """The entries over one denominator, at a precision that neighbouring steps share."""
+    return polynomial_form(entries, variable, max(512, 1 << (ctx.prec - 1).bit_length()))
+
+
+def _as_kind(polynomial: Polynomial, real: bool) -> Polynomial:
+    """`real` must have been proved."""
+    return arb_poly([c.real for c in polynomial.coeffs()]) if real else acb_poly(polynomial)
+
+
+def localise(system: System, start: sympy.Expr, end: sympy.Expr, degree: int) -> Equation:
+    """Write the system on the segment between two points, at the current precision, or raise Singular.
+
+    With degree 0 the coefficients must be rational. Otherwise each becomes a Taylor model with that many terms.
+    """
+    centre, radius = (start + end) / 2, (end - start) / 2
+    middle, half, n = ball(centre), ball(radius), system.size
+    # The scalar form divides by the length of the step, which would magnify a wide ball.
+    scalar = system.scalar and 2 * half.rel_accuracy_bits() >= ctx.prec and not half.contains(0)
+    entries = coefficients(system, start, end, scalar)
+    scales: list[Any] = [half ** (n - i) for i in range(n)] if scalar else [half] * (n * n)
+    real = isinstance(middle, arb) and isinstance(half, arb)
+    divisor, least, slack = acb_poly([1]), arb(1), []
+    if degree:
+        models = taylor_models(entries, system.variable, centre, radius, degree, two_sided=True)
+        real = real and all(model.is_real for model in models)
+        tops = [model.polynomial for model in models]
+        slack = [(model.remainder * scale).abs_upper() for model, scale in zip(models, scales, strict=True)]
+    else:
+        form = rational_form(entries, system.variable)
+        if form is None:
+            raise Singular("a step of degree 0 needs rational coefficients")
+        real, line = real and form.real, acb_poly([acb(middle), acb(half)])
+        tops = [top(line) for top in form.numerators]
+        divisor, least = divisor * form.scale, least * form.scale
+        for factor, power in form.factors:
+            moved = factor(line)
+            margin = (moved[0].abs_lower() - norm(moved.right_shift(1))).lower()  # |factor| >= this on the unit disc
+            if not margin > 0:
+                raise Singular("a pole may lie in the range, or near it")
+            divisor, least = divisor * moved**power, least * margin**power
+    tops = [_as_kind(top, real) * scale for top, scale in zip(tops, scales, strict=True)]
+    return Equation(n, scalar, middle, half, tops, _as_kind(divisor, real), least.lower(), slack, degree)

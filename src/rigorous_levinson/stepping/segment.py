@@ -1,0 +1,161 @@
+"""A straight part of a path with no break in it, and the search for a singular point on it."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import sympy
+from flint import acb, arb, fmpq
+
+from rigorous_levinson.balls.breaks import break_points
+from rigorous_levinson.balls.convert import Ball, exact, to_fmpq
+from rigorous_levinson.balls.evaluate import ball, rational
+from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.balls.walk import Singular
+from rigorous_levinson.errors import ProofError
+from rigorous_levinson.problem.system import System
+from rigorous_levinson.progress import check_budget
+from rigorous_levinson.proof.step_equation import coefficients, localise, rational_form
+
+_SCAN_DEGREE = 12
+_DEPTH = 96  # a singular point may be this many bits nearer to the path than the exact data account for
+
+
+def log2(size: arb) -> float:
+    """About log2 of an upper bound of |size|; huge where that is not finite, and hugely negative at 0."""
+    if not size.is_finite():
+        return 1e18
+    mantissa, exponent = size.abs_upper().man_exp()
+    return float(max(-(10**18), min(10**18, int(exponent) + mantissa.bit_length()))) if mantissa else -1e18
+
+
+def _height(*expressions: sympy.Expr) -> int:
+    numbers = sympy.Tuple(*expressions).atoms(sympy.Rational)
+    return max((max(int(r.p).bit_length(), int(r.q).bit_length()) for r in numbers), default=0)
+
+
+@dataclass(frozen=True)
+class Segment:
+    """The points origin + direction t for first <= t <= last, with the exact `start` and `end` in place of the ends.
+
+    On the real line t is x or -x, so that short dyadic values of t give short coefficients.
+    """
+
+    start: sympy.Expr
+    end: sympy.Expr
+    origin: sympy.Expr
+    direction: sympy.Expr
+    first: fmpq
+    last: fmpq
+    entries: tuple[sympy.Expr, ...]
+    rational: bool
+    has_poles: bool
+    unit: arb  # |direction|
+
+    def point(self, t: fmpq) -> sympy.Expr:
+        """The exact point for t."""
+        if t == self.last or t == self.first:
+            return self.end if t == self.last else self.start
+        if self.origin is sympy.S.Zero and self.direction.is_Integer:
+            return sympy.Rational(int(t.p) * int(self.direction), int(t.q))
+        return sympy.expand(self.origin + self.direction * exact(t))
+
+    def depth(self, low: fmpq, high: fmpq) -> int:
+        """The bits that are lost in telling the points for low and high apart."""
+        with working(LOW):
+            size = abs(ball(self.origin)) / self.unit + arb(abs(low) + abs(high))
+            return int(max(0.0, min(log2(size / arb(high - low)), 1e5)))
+
+
+def _near(point: sympy.Expr, bits: int) -> fmpq:
+    if point.is_Rational:
+        return rational(point)
+    with working(bits):
+        return to_fmpq(ball(point).real.mid())
+
+
+def _segment(system: System, start: sympy.Expr, end: sympy.Expr, bits: int) -> Segment:
+    entries = coefficients(system, start, end, system.scalar)
+    form = rational_form(entries, system.variable)
+    kind = entries, form is not None, form is None or bool(form.factors)
+    if isinstance(ball(start), arb) and isinstance(ball(end), arb):
+        bits += 4 * _DEPTH + 2 * _height(start, end)
+        first, last = _near(start, bits), _near(end, bits)
+        if first != last:
+            sign = 1 if first < last else -1
+            return Segment(start, end, sympy.S.Zero, sympy.Integer(sign), sign * first, sign * last, *kind, arb(1))
+    direction = sympy.expand(end - start)
+    return Segment(start, end, start, direction, fmpq(0), fmpq(1), *kind, ball(direction).abs_upper())
+
+
+def segments(system: System, path: list[sympy.Expr], bits: int) -> list[Segment]:
+    """Cut the path at its corners and at the breaks of the coefficients. Raise ProofError if it is not regular."""
+    found: list[Segment] = []
+    entries = [entry for row in (system.rows[-1:] if system.scalar else system.rows) for entry in row]
+    with working(bits + LOW):
+        for start, end in pairwise(path):
+            if start != end:
+                points = [start, *break_points(entries, system.variable, start, end), end]
+                found += [_segment(system, a, b, bits) for a, b in pairwise(points)]
+    for segment in found:
+        if segment.has_poles:
+            _scan(system, segment)
+    return found
+
+
+def _obstacle(system: System, segment: Segment, low: fmpq, high: fmpq) -> Singular | None:
+    with working(LOW + 2 * segment.depth(low, high)):
+        try:
+            localise(system, segment.point(low), segment.point(high), 0 if segment.rational else _SCAN_DEGREE)
+        except Singular as error:
+            return error
+    return None
+
+
+def _scan(system: System, segment: Segment) -> None:
+    """Bisect until every part is regular. Steps might never arrive at a pole, since they shrink as they near it."""
+    x, zero = system.variable, sympy.S.Zero
+    varying = [entry for entry in dict.fromkeys(segment.entries) if entry.has(x)] or [zero]
+    probe = System.from_coefficients([*varying, sympy.S.NegativeOne], x) if len(varying) < 100 else system
+    with working(LOW):
+        sizes = [abs(log2(abs(ball(z)) / segment.unit)) for z in (segment.start, segment.end) if z != 0]
+    spread = max((size for size in sizes if size < 1e5), default=0)
+    floor = fmpq(1, 2 ** int(_DEPTH + spread + _height(segment.start, segment.end, *varying) % 2048))
+    parts = [(segment.first, segment.last)]
+    while parts:
+        check_budget()
+        low, high = parts.pop()
+        if _obstacle(probe, segment, low, high) is not None:
+            if high - low < floor:
+                raise _refusal(x, segment, low, high)
+            parts += [((low + high) / 2, high), (low, (low + high) / 2)]
+
+
+def _short(z: Ball) -> str:
+    """Print to ten digits, with 0 for a part whose ball holds 0."""
+    real, imag = ("" if part.contains(0) else sympy.sstr(sympy.Float(part.mid().str(10, radius=False)),
+                  full_prec=False).removesuffix(".0") for part in (z.real, z.imag))  # fmt: skip
+    return f"{real}{' + ' if real and imag else ''}{imag}{'i' if imag else ''}".replace("+ -", "- ") or "0"
+
+
+def _refusal(x: sympy.Symbol, segment: Segment, low: fmpq, high: fmpq) -> ProofError:
+    name, cause = "a coefficient", ""
+    for entry in segment.entries:
+        error = _obstacle(System(((entry,),), x), replace(segment, rational=False), low, high)
+        if error is not None:
+            name = f"the coefficient {entry}"
+            cause = f" (in {error.where})" if error.where not in (None, entry) else ""
+            break
+    blur = (high - low) * 2**16
+    with working(LOW + segment.depth(low, high)):
+        width = arb(0, arb(blur) * segment.unit)
+        place = _short(ball(segment.point(low)) + acb(width, width))
+    start, end = segment.start, segment.end
+    if low - blur <= segment.first or high + blur >= segment.last:
+        remedy = "a path cannot start, turn or end there, so move that point away from it"
+    else:
+        corner = sympy.expand((start + end) / 2 + sympy.I * (end - start) / 2)
+        remedy = f"stop short of it, or give a complex path round it, such as one through {corner}"
+    return ProofError(
+        f"the path from {start} to {end} meets a singular point or a branch cut of {name} at {x} = {place}{cause}; "
+        + remedy
+    )
