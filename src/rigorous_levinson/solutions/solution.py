@@ -1,0 +1,270 @@
+"""A solution of a linear system, as a function that returns proved enclosures.
+
+A subclass says which solution it is by `_anchor`. If it knows the solution directly on part of the real line, it also
+overrides `_enclose`, `_cover` and `_is_carried` there. Each of these runs inside `working(bits)`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cmp_to_key
+from typing import Any
+
+import numpy
+import sympy
+from flint import acb_mat, arb, arb_mat
+from numpy.typing import ArrayLike, NDArray
+
+from rigorous_levinson import progress
+from rigorous_levinson.balls.breaks import compare
+from rigorous_levinson.balls.convert import Uncertain, ends, exact
+from rigorous_levinson.balls.evaluate import ball
+from rigorous_levinson.balls.precision import working
+from rigorous_levinson.errors import InputError, ProofError
+from rigorous_levinson.limits import check_digits, check_whole
+from rigorous_levinson.problem.read import read_expression, read_number, read_parameters
+from rigorous_levinson.problem.system import System
+from rigorous_levinson.proof.step import Step
+from rigorous_levinson.solutions import exchange
+from rigorous_levinson.solutions.accuracy import BUDGET, first_bits, refine
+from rigorous_levinson.solutions.chart import Chart, Vector, applied, hull, sweep
+from rigorous_levinson.solutions.exchange import Verdict
+from rigorous_levinson.solutions.values import Values
+from rigorous_levinson.stepping.carry import carry, dense
+
+Path = tuple[sympy.Expr, ...]
+
+_FEW = 6  # this many real points are each reached on their own; after that, dense output pays
+_ORDER = cmp_to_key(compare)
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """Y(point) = matrix factor. What is uncertain belongs in `factor`. `witness` is the subclass's proof of this."""
+
+    point: sympy.Expr
+    matrix: arb_mat | acb_mat
+    factor: Vector
+    witness: object = None
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Values at the last point of `path`, with the exact witnesses that prove them.
+
+    `start` is the witness of the anchor, which is at the first point of `path`. `steps` lead along the path.
+    """
+
+    values: Vector
+    path: Path
+    steps: tuple[Step, ...]
+    start: object
+    bits: int
+
+
+def is_uncertain(system: System, *numbers: sympy.Expr) -> bool:
+    """Say whether a coefficient or one of the numbers is known only to lie in a box."""
+    return any(entry.has(Uncertain) for row in (*system.rows, numbers) for entry in row)
+
+
+def read_path(path: object, parameters: Mapping[str, sympy.Expr]) -> Path:
+    """Read the way-points of a path."""
+    if path is None:
+        return ()
+    if isinstance(path, str | Mapping | set | frozenset) or not isinstance(path, Iterable):
+        raise InputError('a path is a list of the points to pass through, such as ["1 + I"]')
+    return tuple(read_number(point, parameters=parameters) for point in path)
+
+
+def _on_line(*points: sympy.Expr) -> bool:
+    return all(p.is_Rational or (not p.has(Uncertain) and isinstance(ball(p), arb)) for p in points)
+
+
+class Solution(ABC):
+    """One solution of a linear equation or system. Call it to get (y, y', ...), or the components of Y, as balls.
+
+    Every radius is at most 10^-digits times the size of its value, or of the largest component for a value that can't
+    be told from 0. Only the width of an input excuses less, and the result's own `digits` then says how many it has.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        *,
+        digits: int = 15,
+        budget: float | None = BUDGET,
+        parameters: Mapping[Any, Any] | None = None,
+        uncertain: bool = False,
+    ) -> None:
+        """`uncertain` says that the anchor has a width which more bits do not remove."""
+        with progress.budget(budget):  # checks it
+            self.system, self.digits, self.budget = system, check_digits(digits), budget
+        self._parameters = read_parameters(parameters)
+        self._uncertain = uncertain or is_uncertain(system)
+        self._forget()
+
+    def __call__(self, x: object, *, path: Iterable[object] | None = None) -> Values:
+        """Enclose the solution at an exact real or complex point, or at every point of a ball.
+
+        The solution is continued along straight segments: from where it is fixed, through the points of `path`, to x.
+        """
+        point, way = read_number(x, parameters=self._parameters), read_path(path, self._parameters)
+        with progress.budget(self.budget), working(first_bits(self.digits)):
+            if point.has(Uncertain) and isinstance(box := ball(point), arb):
+                low, high = point.real if isinstance(point, Uncertain) else map(exact, ends(box))
+                return self._over(low, high, way)
+            return self._at(point, way)
+
+    def over(self, start: object, end: object, *, path: Iterable[object] | None = None) -> Values:
+        """Enclose all the values on the straight segment between two exact points. `path` leads to `start`."""
+        a, b = (read_number(x, parameters=self._parameters) for x in (start, end))
+        with progress.budget(self.budget), working(first_bits(self.digits)):
+            return self._over(a, b, read_path(path, self._parameters))
+
+    def bounds(self, points: ArrayLike, *, component: int | None = 0) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Return arrays of lower and upper bounds of y, rounded outward, at the exact values of the floats given.
+
+        They have the shape of `points`. With `component=None` they have one more axis, for (y, y', ...). For complex
+        values they are complex, and bound the real and imaginary parts apart.
+        """
+        size = self.system.size
+        wanted = range(size) if component is None else [check_whole(component, "component", 0, size - 1)]
+        flat, shape = exchange.exact_points(points)
+        numbers = [read_number(point, parameters=self._parameters) for point in flat]
+        found = []
+        with progress.budget(self.budget):
+            with working(first_bits(self.digits)):
+                for number in filter(_on_line, numbers):
+                    self._note(number)
+            for index, number in enumerate(numbers):
+                progress.report("evaluating", index, len(numbers))
+                values = self(number)
+                found += [values[k] for k in wanted]
+        return exchange.float_bounds(found, (*shape, size) if component is None else shape)
+
+    def contains(
+        self, expression: object, *, at: object, component: int = 0, path: Iterable[object] | None = None
+    ) -> Verdict:
+        """Say whether the enclosure at a point contains a closed form, which may use the variable: yes, no or undecided.
+
+        "no" proves that the two differ. "yes" proves that they agree to the width of the enclosure.
+        """
+        x, point = self.system.variable, read_number(at, parameters=self._parameters)
+        number = read_expression(expression, x, parameters=self._parameters).xreplace({x: point})
+        return self(point, path=path).contains(number, component=component)
+
+    def __repr__(self) -> str:
+        return f"<solution of {self.system.text}, to {self.digits} digits>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_anchors": {}, "_charts": {}, "_asked": 0, "_span": ()}
+
+    # What a subclass gives, or may replace.
+
+    @abstractmethod
+    def _anchor(self, bits: int) -> Anchor:
+        """Enclose the solution at one point, to about this many bits. Use `_anchored`, which remembers the result."""
+
+    def _route(self, point: sympy.Expr, way: Path, bits: int) -> Path:
+        """Return the whole path from the anchor to a point. If the anchor moves with `bits`, its branch must not."""
+        return (self._anchored(bits).point, *way, point)
+
+    def _enclose(self, point: sympy.Expr, way: Path, bits: int) -> Evidence:
+        """Enclose the solution at the point, through the way-points, and keep nothing but the witnesses."""
+        anchor, path = self._anchored(bits), self._route(point, way, bits)
+        moved = carry(self.system, path, bits)
+        return Evidence(applied(moved.matrix * anchor.matrix, anchor.factor), path, moved.steps, anchor.witness, bits)
+
+    def _is_carried(self, point: sympy.Expr, bits: int) -> bool:
+        """Say whether a real point is reached by integrating from the anchor, so that dense output may serve for it."""
+        return True
+
+    def _cover(self, start: sympy.Expr, end: sympy.Expr, way: Path, bits: int) -> Vector:
+        """Enclose the solution on the segment between two different points."""
+        anchor = self._anchored(bits)
+        if way or not _on_line(start, end, anchor.point):
+            matrix = carry(self.system, self._route(start, way, bits), bits).matrix * anchor.matrix
+            pieces = (piece.times(matrix) for piece in dense(self.system, [start, end], bits))
+            return hull(vector for piece in pieces for vector in sweep(piece, anchor.factor, arb(-1), arb(1)))
+        low, high = sorted((start, end), key=_ORDER)
+        parts = []
+        if compare(high, anchor.point) > 0:
+            parts.append(self._charted(max(low, anchor.point, key=_ORDER), high, bits))
+        if compare(low, anchor.point) < 0:
+            parts.append(self._charted(min(high, anchor.point, key=_ORDER), low, bits))
+        return hull(parts)
+
+    # The machinery.
+
+    def _forget(self) -> None:
+        self._anchors: dict[int, Anchor] = {}
+        self._charts: dict[tuple[int, int], Chart] = {}  # by side of the anchor, and bits
+        self._asked = 0
+        self._span: Path = ()  # the least and the greatest real point asked for
+
+    def _anchored(self, bits: int) -> Anchor:
+        if bits not in self._anchors:
+            self._anchors[bits] = self._anchor(bits)
+        return self._anchors[bits]
+
+    def _note(self, point: sympy.Expr) -> None:
+        self._asked += 1
+        self._span = (min((point, *self._span), key=_ORDER), max((point, *self._span), key=_ORDER))
+
+    def _prove(self, point: sympy.Expr, way: Path = ()) -> tuple[Evidence, int]:
+        """Return evidence that has the digits, and their number. It does not depend on what was asked before."""
+        uncertain = self._uncertain or any(number.has(Uncertain) for number in (point, *way))
+        with progress.budget(self.budget):
+            return refine(
+                lambda b: self._enclose(point, way, b), lambda e: [e.values], self.digits, uncertain=uncertain
+            )
+
+    def _at(self, point: sympy.Expr, way: Path) -> Values:
+        def attempt(bits: int) -> Vector:
+            if self._is_carried(point, bits):
+                origin = self._anchored(bits).point
+                if _on_line(origin) and compare(point, origin):
+                    return self._charted(point, point, bits)
+            return self._enclose(point, way, bits).values
+
+        if not way and _on_line(point):
+            self._note(point)
+            if self._asked > _FEW:
+                return Values(*refine(attempt, lambda v: [v], self.digits, uncertain=self._uncertain))
+        evidence, digits = self._prove(point, way)
+        return Values(evidence.values, digits)
+
+    def _over(self, start: sympy.Expr, end: sympy.Expr, way: Path) -> Values:
+        if start == end or (_on_line(start, end) and not compare(start, end)):
+            return self._at(start, way)
+        if not way and _on_line(start, end):
+            self._note(start)
+            self._note(end)
+        return Values(*refine(lambda b: self._cover(start, end, way, b), lambda v: [v], self.digits, uncertain=True))
+
+    def _charted(self, first: sympy.Expr, last: sympy.Expr, bits: int) -> Vector:
+        """Enclose the solution on a real range to one side of the anchor. `first` is the nearer end."""
+        key = compare(last, self._anchored(bits).point), bits
+        chart = self._charts.pop(key, None)  # a chart whose steps are interrupted must not be used again
+        if chart is None or not chart.covers(first, last):
+            chart = self._chart(first, last, key[0], bits)
+        values = chart.enclose(first, last)
+        self._charts[key] = chart
+        return values
+
+    def _chart(self, first: sympy.Expr, last: sympy.Expr, side: int, bits: int) -> Chart:
+        """Start a chart with room to spare, so that a sweep in either direction starts only a few."""
+        anchor, (low, high) = self._anchored(bits), self._span
+        room = side * (high - low) if self._asked > _FEW else sympy.S.Zero
+        if room == 0 and first == last:
+            room = last - anchor.point
+        near = first - 4 * room if side * compare(first - 4 * room, anchor.point) > 0 else anchor.point
+        matrix = carry(self.system, [anchor.point, near], bits).matrix * anchor.matrix
+        for share in (4, 1, sympy.Rational(1, 8), sympy.Rational(1, 128)) if room != 0 else ():
+            try:
+                return Chart(self.system, near, last + share * room, matrix, anchor.factor, bits)
+            except progress.BudgetError:
+                raise
+            except ProofError:  # there is a singular point ahead, perhaps beyond what was asked for
+                continue
+        return Chart(self.system, near, last, matrix, anchor.factor, bits)
