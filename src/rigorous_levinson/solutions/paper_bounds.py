@@ -1,0 +1,186 @@
+"""The proved part of the paper's method: the bounds on [X, oo), and the solutions that they enclose."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import sympy
+from flint import acb_mat, arb, arb_mat, fmpq
+
+from rigorous_levinson.balls.asymptotic.envelope import Envelope, TooNear
+from rigorous_levinson.balls.asymptotic.model import HalfLine
+from rigorous_levinson.balls.convert import Ball, ends
+from rigorous_levinson.balls.evaluate import ball, rational
+from rigorous_levinson.balls.field import enclose, to_sympy
+from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.errors import InputError, ProofError
+from rigorous_levinson.formal.realise import Realisation
+from rigorous_levinson.formal.shape import deepen
+from rigorous_levinson.limits import DIGITS, check_whole
+from rigorous_levinson.problem.read import read_number
+from rigorous_levinson.problem.system import System
+from rigorous_levinson.progress import BudgetError
+from rigorous_levinson.proof.classical import Classical, Mode, beyond
+from rigorous_levinson.proof.frame import Bounds, Remainder
+from rigorous_levinson.proof.levinson import disc
+from rigorous_levinson.proof.substitution import Substitution
+from rigorous_levinson.proof.total_error import total_error
+from rigorous_levinson.solutions.accuracy import count_digits
+from rigorous_levinson.solutions.values import Values
+from rigorous_levinson.stepping.carry import carry
+
+
+class LevinsonBounds:
+    """The remainder R_M on [start, oo). Each bound is a ball of radius 0, and ||.|| is the largest absolute entry.
+
+    >>> from rigorous_levinson.solutions.paper import LevinsonSystem
+    >>> bounds = LevinsonSystem(1, [1, -1], [[0, "1/x^2"], ["1/x^2", 0]]).transform(order=2).prove(start=100)
+    >>> print(bounds.remainder_norm().str(3, radius=False), bounds.integral.str(3, radius=False))
+    0.000100 0.0100
+    """
+
+    def __init__(self, system: System, change: Substitution | None, matrices: Realisation, start: fmpq) -> None:
+        self.start: sympy.Rational = to_sympy(start)
+        self._system, self._change, self._matrices = system, change, matrices
+        shape, line = matrices.shape, HalfLine(start, matrices.shape.step)
+        # R_M is about X^(-M a), and it is a difference of terms that may be as large as lambda.
+        orders = int(((matrices.last + shape.orders.large + 1) * shape.step).ceil())
+        self._bits = 2 * LOW + orders * int(start.ceil()).bit_length()
+        with working(self._bits):
+            frame = matrices.frame()
+            real = change is None or deepen(frame.depth, lambda depth: change.check(depth, line))
+            try:
+                remainder = Remainder(system, frame)
+            except BudgetError:
+                raise
+            except ProofError as error:
+                raise ProofError(
+                    f"Levinson's theorem does not apply at order {matrices.last}: {error}; raise the order, or use "
+                    "solve if R has terms that oscillate"
+                ) from None
+            self._proof = Classical(Bounds(remainder, line))
+            self._real = real and self._proof.real
+            self.integral: arb = self._proof.integral(start)
+            """A bound for I, the integral of |rho| ||R_M|| over [start, oo)."""
+
+    def _point(self, x: Any) -> tuple[sympy.Expr, fmpq]:
+        """Read a point of the half-line. Return a rational from `start` up to it too."""
+        point = self.start if x is None else read_number(x)
+        with working(self._bits):
+            low = self._below(point)
+        if low is None:
+            raise InputError(f"the bounds hold for real x >= {self.start}, and not at {point}")
+        return point, low
+
+    def _below(self, point: sympy.Expr) -> fmpq | None:
+        """Return a rational r with start <= r <= point, if that can be proved."""
+        value, start = ball(point), rational(self.start)
+        if not isinstance(value, arb):
+            return None
+        low = rational(point) if point.is_Rational else ends(value)[0]
+        return low if low >= start else None
+
+    def remainder_norm(self, x: Any = None) -> arb:
+        """Enclose ||R_M(x)||, by default at the start."""
+        point, _ = self._point(x)
+        with working(self._bits):
+            at = ball(point).real
+            matrix = self._proof.remainder(at) * self._matrices.shape.over_rho.at(at)
+            norm = arb(0)
+            for entry in matrix.entries():
+                norm = norm.max(abs(entry))
+        if not norm.is_finite():
+            raise ProofError(f"the remainder has no finite enclosure at {point}; give a narrower range")
+        return norm
+
+    @cached_property
+    def _total(self) -> Envelope:
+        matrices, start = self._matrices, self._proof.start
+        kept = [matrices.times_rho(stage.kept) for stage in matrices.stages]
+        total = total_error(self._proof.bounds, kept, [stage.change.series for stage in matrices.stages])
+        m, c = matrices.shape.over_rho.lead()
+        return total * Envelope.of(m, start, abs(enclose(c) * m.at(arb(start))))
+
+    def total_error(self, x: Any = None) -> arb:
+        """Bound ||R_M|| on all of [x, oo) by Algorithm 4.3, the corrected sum (4.1). x is the start by default."""
+        _, low = self._point(x)
+        with working(self._bits):
+            return beyond(self._total, low).supremum()
+
+    def solution(self, column: int) -> LevinsonSolution:
+        """Prove the dichotomy and (3.15) for the solution that belongs to Lambda[column], counting from 0."""
+        with working(self._bits):
+            return LevinsonSolution(self, self._proof.mode(check_whole(column, "column", 0, self._proof.size - 1)))
+
+    def __repr__(self) -> str:
+        return f"<bounds for R_{self._matrices.last} on [{self.start}, oo): I <= {self.integral.str(5)}>"
+
+
+class LevinsonSolution:
+    """A solution with Z / growth -> e_k at infinity. Calling it at x encloses Z, or Y = T Z if a gauge was given."""
+
+    def __init__(self, bounds: LevinsonBounds, mode: Mode) -> None:
+        self._bounds, self._mode = bounds, mode
+        self.column: int = mode.column
+        self.start: sympy.Rational = bounds.start
+
+    @cached_property
+    def growth(self) -> sympy.Expr:
+        """The exponential in (3.12), with its constant fixed at infinity and its factors that tend to 1 left out."""
+        with working(LOW):
+            return sympy.exp(self._bounds._proof.growths[self.column].phase.to_sympy(self._bounds._system.variable))
+
+    @cached_property
+    def unique(self) -> bool:
+        """True proves that this is the only solution with its leading term: no solution but 0 is smaller."""
+        bounds, change = self._bounds, self._bounds._change
+        if change is None or not self._mode.least:
+            return self._mode.least
+        remainder = bounds._proof.bounds.remainder
+        with working(bounds._bits):
+            try:
+                sizes = deepen(remainder.frame.depth, lambda depth: change.growths(remainder, depth))
+                return all(size.compare(sizes[self.column]) >= 0 for size in sizes)
+            except BudgetError:
+                raise
+            except ProofError:
+                return False
+
+    def eta_bound(self, x: Any = None) -> arb:
+        """Bound each entry of eta on all of [x, oo) by (3.15). x is the start by default."""
+        _, low = self._bounds._point(x)
+        with working(self._bounds._bits):
+            return self._bounds._proof.eta(self._mode, low)
+
+    def _parts(self, point: sympy.Expr, low: fmpq) -> tuple[acb_mat, acb_mat]:
+        """Return F and v with the solution equal to F v at a point of the half-line. v holds all of the error."""
+        bounds, at = self._bounds, ball(point).real
+        factor, radius = bounds._proof.factor(self._mode, at), bounds._proof.eta(self._mode, low)
+        error = arb(0, radius) if bounds._proof.real else disc(radius)
+        vector = acb_mat([[error + int(j == self.column)] for j in range(bounds._proof.size)])
+        return (bounds._change.at(at) * factor if bounds._change else factor), vector
+
+    def __call__(self, x: Any, *, via: Any = ()) -> Values:
+        """Enclose the solution at x. Outside [start, oo) it is carried there from the start, through `via`."""
+        bounds, point = self._bounds, read_number(x)
+        path = [read_number(corner) for corner in ([via] if isinstance(via, str) else via)]
+        with working(bounds._bits):
+            low = None if path else bounds._below(point)
+            phase = bounds._proof.bounds.remainder.frame.phases[self.column]
+            size = abs(phase.at(ball(point if low else self.start).real)).upper()
+            spare = int(((size + 2).log() * 2).upper().ceil().unique_fmpz() or 0)
+        with working(bounds._bits + spare):
+            factor, vector = self._parts(point, low) if low else self._parts(self.start, bounds._proof.start)
+            real = bounds._real
+            if not low:
+                original = bounds._change.original if bounds._change else bounds._system
+                matrix = carry(original, [self.start, *path, point], bounds._bits).matrix
+                factor, real = acb_mat(matrix) * factor, real and isinstance(matrix, arb_mat)
+            balls: list[Ball] = [entry.real if real else entry for entry in (factor * vector).entries()]
+        if not all(entry.is_finite() for entry in balls):
+            raise TooNear(f"the solution has no finite enclosure at {point}; give a narrower range")
+        return Values(balls, count_digits(balls, DIGITS))
+
+    def __repr__(self) -> str:
+        return f"<solution with Z ~ {self.growth} e_{self.column}, proved from {self.start}>"
