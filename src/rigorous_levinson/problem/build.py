@@ -18,6 +18,8 @@ from ..errors import InputError, ProofError
 from .functions import BROKEN, PARTS, SPECIAL
 
 _NOT_FINITE = frozenset({sympy.nan, sympy.zoo, sympy.oo, -sympy.oo})
+# sympy evaluates these numerically to learn a sign, which can take minutes.
+_SLOW = (sympy.hyper, *(getattr(sympy, name) for name in SPECIAL if name not in ("gamma", "factorial")))
 _NUMBER = re.compile(r"([0-9]*)\.?([0-9]*)(?:[eE]([+-]?)0*([0-9]+))?")
 
 
@@ -109,7 +111,8 @@ class Builder:
         """1/value."""
         if value == 0:
             raise InputError("division by zero")
-        return finite(sympy.Pow(value, -1))
+        result = finite(sympy.Pow(value, -1))
+        return sympy.Mul(*result.args) if result.is_Mul else result  # 1/(1 + I) is left as the product (1 - I)/2
 
     def power(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         """The principal value of base^exponent."""
@@ -166,13 +169,13 @@ class Builder:
             return self.product([self.function(name, [first]), self.inverse(self.function(name, arguments[1:]))])
         if name in BROKEN or name in PARTS:
             # Beyond rationals sympy would decide signs by floating point, and write |exp(x)| with re(x).
-            return getattr(sympy, name)(*arguments, evaluate=all(part.is_Rational for part in arguments))
+            return finite(getattr(sympy, name)(*arguments, evaluate=all(part.is_Rational for part in arguments)))
         most = limits.SPECIAL_ARGUMENT if name in SPECIAL else 10**limits.ARGUMENT_DIGITS
         for argument in arguments:
             _check_size(argument, most, f"the argument of {name}")
         if name in ("gamma", "factorial") and first.is_Rational and first.q <= 2:
             self.spend(float(abs(first)) * _digits(first))
-        elif name in SPECIAL:
+        elif name in SPECIAL or first.has(*_SLOW):
             return getattr(sympy, name)(*arguments, evaluate=False)
         if name == "exp":
             self._logarithms(first)

@@ -64,7 +64,10 @@ def differentiate(value: Value, variable: sympy.Symbol, times: int) -> Value:
                 work += sum(1 + len(part.args) ** 2 * part.is_Mul for part in sympy.preorder_traversal(factor))
                 if work > limits.TOKENS // 10:
                     raise InputError("this derivative is too large to multiply out")
-                terms.append({order: factor.diff(variable)})
+                slope = factor.diff(variable)
+                if slope.has(sympy.Derivative):
+                    raise InputError(f"{short(write(factor))} cannot be differentiated")
+                terms.append({order: slope})
         form = dict(add(terms)) or {FORCING: sympy.S.Zero}
     return form if isinstance(value, dict) else form[FORCING]
 

@@ -251,10 +251,10 @@ class Reader:
         else:
             raise InputError("a condition is needed here, such as x < 0, (0 < x) & (x < 1) or True")
         sides = [self.extended(side) for side in operands]
-        # sympy would decide any other comparison of constants by floating point; balls decide it later.
-        return sympy.And(
-            *(
-                sympy.Rel(left, right, _RELATIONS.get(sign, sign), evaluate=left.is_Rational and right.is_Rational)
-                for left, sign, right in zip(sides, signs, sides[1:], strict=False)
-            )
-        )
+        return sympy.And(*map(_relation, sides, signs, sides[1:]))
+
+
+def _relation(left: sympy.Expr, sign: str, right: sympy.Expr) -> sympy.Basic:
+    # sympy would decide any other comparison of constants by floating point; balls decide it later.
+    relation = sympy.Rel(left, right, _RELATIONS.get(sign, sign), evaluate=left.is_Rational and right.is_Rational)
+    return relation.reversed if left.is_Rational and not right.is_Rational else relation

@@ -8,7 +8,7 @@ import sympy
 from .. import limits
 from ..errors import InputError
 from .functions import CONSTANTS, ELEMENTARY, function_name
-from .scan import GREEK, Word, error_at, short
+from .scan import GREEK, Word, error_at, is_name, short
 
 # Letters such as a, k or w are missing on purpose: there a forgotten parameter is likelier than a variable.
 VARIABLES = ("x", "t", "z", "r", "s", "u", "y", "tau", "rho", "xi", "eta", "zeta", "theta", "phi")
@@ -85,7 +85,7 @@ def find_unknown(text: str, words: list[Word], taken: Collection[str]) -> str:
     """The name that is differentiated."""
     marked, raised = [], []
     for index, word in enumerate(words):
-        if word.kind != "NAME":
+        if word.kind != "NAME" or not is_name(word.text):
             continue
         applied = _texts(words, index + 1, 3)[::2] == ["(", ")"] and not function_name(word.text)
         beyond = index + (4 if applied else 1)

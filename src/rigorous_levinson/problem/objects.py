@@ -52,10 +52,7 @@ def _without_derivatives(expression: sympy.Expr) -> sympy.Expr:
             inner = differentiate(inner, variable, int(times))
         return inner
 
-    result = expression.replace(sympy.Derivative, evaluate)
-    for derivative in result.atoms(sympy.Derivative):
-        raise InputError(f"{short(str(derivative))} cannot be evaluated")
-    return result
+    return expression.replace(sympy.Derivative, evaluate)
 
 
 def _check_assumptions(symbol: sympy.Symbol, value: sympy.Expr) -> None:

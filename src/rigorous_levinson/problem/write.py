@@ -6,7 +6,7 @@ import sympy
 from flint import fmpz
 
 from ..balls.convert import Uncertain
-from .functions import function_name
+from .functions import RESERVED, function_name
 from .scan import is_name
 from .system import System
 
@@ -60,7 +60,8 @@ def write_system(system: System, *, names: Names | None = None) -> str:
     if not system.scalar:
         return "[" + ", ".join("[" + ", ".join(map(writer.text, row)) + "]" for row in system.rows) + "]"
     factors = system.written or (*(-entry for entry in system.rows[-1]), sympy.S.One)
-    unknown = system.unknown if is_name(system.unknown) and system.unknown not in writer.taken else "y_"
+    unknown = system.unknown if is_name(system.unknown) and system.unknown not in writer.taken | RESERVED else "y_"
+    writer.taken.add(unknown)
     terms = []
     for order, factor in reversed(list(enumerate(factors))):
         derivative = unknown + ("'" * order if order < 5 else f"^({order})")
