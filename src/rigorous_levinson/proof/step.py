@@ -4,17 +4,18 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy
-from flint import acb, acb_mat, arb, arb_mat
+from flint import acb, acb_mat, arb, arb_mat, ctx
 
-from rigorous_levinson.balls.precision import MAX_BITS, working
+from rigorous_levinson.balls.precision import LOW, MAX_BITS, working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.limits import check_whole
 from rigorous_levinson.problem.system import System
-from rigorous_levinson.proof.step_equation import Equation, Matrix, absolute, localise
+from rigorous_levinson.proof.step_equation import Equation, Matrix, absolute, localise, norm, total
 from rigorous_levinson.proof.step_series import Series, expand
 
 MAX_TERMS = 10**7
 MAX_DEGREE = 10**6
+_BOUND_BITS = 192
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Step:
 
     `order` is the number of Taylor terms of the solution, and `precision` the working precision in bits. `degree` is
     the number of terms in the Taylor models of the coefficients, or 0 if they are rational and are used as they are.
+    `skew` asks for `skew_remainder`, which serves a system whose entries are far larger than its rates of growth.
     """
 
     start: sympy.Expr
@@ -30,6 +32,7 @@ class Step:
     order: int
     precision: int
     degree: int = 0
+    skew: bool = False
 
     def __post_init__(self) -> None:
         check_whole(self.order, "the order of a step", 1, MAX_TERMS)
@@ -55,12 +58,29 @@ def remainder(series: Series) -> arb_mat:
     equation = series.equation
     if equation.scalar and series.order < equation.size:
         raise ProofError("a step needs at least as many terms as the order of the equation")
-    majorant = equation.majorant()
     defect, power = series.defect()
-    bound = response(majorant, defect / equation.least, power)
-    if equation.slack:  # it forces the error with Δ F, and |F| <= exp B
-        bound += response(majorant, equation.perturbation() * majorant.exp(), equation.degree)
-    return absolute(bound)
+    with working(min(ctx.prec, _BOUND_BITS)):
+        majorant = equation.majorant
+        bound = response(majorant, defect / equation.least, power)
+        if equation.slack:  # it forces the error with Δ F, and |F| <= exp B
+            bound += response(majorant, equation.perturbation * majorant.exp(), equation.degree)
+        return absolute(bound)
+
+
+def skew_remainder(series: Series) -> arb_mat:
+    """Bound the same as `remainder`, from the size of T and the trace alone. The series must keep its terms.
+
+    While the error is below 1, ‖F‖ <= K = ‖T‖ + 1, and ‖F⁻¹‖ <= K^(n-1) / |det F|. See docs/theory.md, "Skew systems".
+    """
+    equation, n = series.equation, series.equation.size
+    if equation.scalar:
+        raise ProofError("a step of a scalar equation cannot be skew")
+    size, slack = total([norm(p) for row in series.polynomials() for p in row]), total(equation.slack)
+    defect = total(series.defect()[0].entries()) / equation.least + slack * size
+    trace = norm(sum(equation.entries[:: n + 1], equation.polynomial([]))) / equation.least + slack
+    with working(LOW):
+        error = ((size + 1) ** n * trace.exp() * defect).upper()
+    return arb_mat(n, n, [error if error < 1 else arb("inf")] * (n * n))
 
 
 def widen(value: Any, radius: arb) -> Any:
@@ -114,9 +134,9 @@ def prove(system: System, step: Step, *, keep: bool = False) -> ProvedStep:
     2.718281828
     """
     with working(step.precision):
-        series = expand(localise(system, step.start, step.end, step.degree), keep=keep)
+        series = expand(localise(system, step.start, step.end, step.degree), keep=keep or step.skew)
         series.extend(step.order)
-        bound = remainder(series)
+        bound = skew_remainder(series) if step.skew else remainder(series)
         matrix, opening = transition(series, bound)
     if not is_finite(matrix):
         raise ProofError(f"the step from {step.start} to {step.end} is not proved; raise its order or its precision")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
@@ -68,15 +68,17 @@ class Equation:
         """Build a polynomial of this equation's kind."""
         return type(self.divisor)(coefficients)
 
+    @cached_property
     def perturbation(self) -> arb_mat:
         """`slack` as a full matrix."""
         return arb_mat(self.size, self.size, [0] * (self.size**2 - len(self.slack)) + list(self.slack))
 
+    @cached_property
     def majorant(self) -> arb_mat:
         """An exact matrix B with |P/q| + |Δ| <= B in each entry."""
         n = self.size
         shift = [arb(int(j == i + 1)) for i in range(n - 1) for j in range(n)] if self.scalar else []
-        return absolute(arb_mat(n, n, shift + [norm(p) / self.least for p in self.entries]) + self.perturbation())
+        return absolute(arb_mat(n, n, shift + [norm(p) / self.least for p in self.entries]) + self.perturbation)
 
 
 @lru_cache(maxsize=16)

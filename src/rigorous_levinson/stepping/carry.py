@@ -16,8 +16,10 @@ from rigorous_levinson.progress import report
 from rigorous_levinson.proof.step import ProvedStep, Step
 from rigorous_levinson.proof.step_model import Piece, pieces
 from rigorous_levinson.proof.transport import Product
-from rigorous_levinson.stepping.segment import log2, segments
-from rigorous_levinson.stepping.stepper import Stepper, accuracy
+from rigorous_levinson.stepping.effort import Effort
+from rigorous_levinson.stepping.segment import segments
+from rigorous_levinson.stepping.sizes import accuracy, log2
+from rigorous_levinson.stepping.stepper import Stepper
 
 __all__ = ["Piece", "Transition", "carry", "dense", "pieces"]
 
@@ -55,7 +57,7 @@ def _search(
         # Balls pass through a step as if nothing cancelled, which magnifies their radii by about exp(2 growth).
         growth = min(growth, max(0.25 if noise < 12 else 1.0, (noise - bits - 2 * _GUARD) / 5))
         wanted = int(min(bits + _GUARD + (3 * growth if keep else 0), max(noise, 0) + 2 * _GUARD))
-        for reached, proved in Stepper(system, wanted, growth, noise, longest, keep).walk(segment):
+        for reached, proved in Stepper(segment, Effort(system, wanted, growth, noise, keep), longest).walk():
             yield proved
             share = (reached - segment.first) / (segment.last - segment.first)
             report("integrating", index + float(share), len(parts))

@@ -15,17 +15,10 @@ from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.progress import check_budget
 from rigorous_levinson.proof.step_equation import coefficients, localise, rational_form
+from rigorous_levinson.stepping.sizes import log2
 
 _SCAN_DEGREE = 12
 _DEPTH = 96  # a singular point may be this many bits nearer to the path than the exact data account for
-
-
-def log2(size: arb) -> float:
-    """About log2 of an upper bound of |size|; huge where that is not finite, and hugely negative at 0."""
-    if not size.is_finite():
-        return 1e18
-    mantissa, exponent = size.abs_upper().man_exp()
-    return float(max(-(10**18), min(10**18, int(exponent) + mantissa.bit_length()))) if mantissa else -1e18
 
 
 def _height(*expressions: sympy.Expr) -> int:
@@ -119,7 +112,7 @@ def _scan(system: System, segment: Segment) -> None:
     with working(LOW):
         sizes = [abs(log2(abs(ball(z)) / segment.unit)) for z in (segment.start, segment.end) if z != 0]
     spread = max((size for size in sizes if size < 1e5), default=0)
-    floor = fmpq(1, 2 ** int(_DEPTH + spread + _height(segment.start, segment.end, *varying) % 2048))
+    floor = fmpq(1, 2 ** int(_DEPTH + spread + min(_height(segment.start, segment.end, *varying), 2048)))
     parts = [(segment.first, segment.last)]
     while parts:
         check_budget()
@@ -153,8 +146,9 @@ def _refusal(x: sympy.Symbol, segment: Segment, low: fmpq, high: fmpq) -> ProofE
     if low - blur <= segment.first or high + blur >= segment.last:
         remedy = "a path cannot start, turn or end there, so move that point away from it"
     else:
-        corner = sympy.expand((start + end) / 2 + sympy.I * (end - start) / 2)
-        remedy = f"stop short of it, or give a complex path round it, such as one through {corner}"
+        remedy = "stop short of it, or give a complex path round it"
+        if segment.direction.is_Integer:
+            remedy += f", such as one through {sympy.expand((start + end) / 2 + sympy.I * (end - start) / 10)}"
     return ProofError(
         f"the path from {start} to {end} meets a singular point or a branch cut of {name} at {x} = {place}{cause}; "
         + remedy
