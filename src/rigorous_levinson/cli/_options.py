@@ -20,6 +20,9 @@ Digits = Annotated[int, Option("--digits", metavar="D", help="Proved significant
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE ...", help="Parameters, such as nu=1/3 or a=0.99..1.01.")
 ]
+Variable = Annotated[
+    str | None, Option("--variable", metavar="NAME", help="The variable, if the equation does not make it plain.")
+]
 Check = Annotated[
     str | None, Option("--check", metavar="EXPR", help="Exit 1 unless y at the first point contains this value.")
 ]
