@@ -1,5 +1,7 @@
 """Taylor models hold the values that mpmath gives, and are tight."""
 
+import math
+
 import mpmath
 import pytest
 import sympy
@@ -89,6 +91,14 @@ def test_singular_ranges_are_refused_by_name(expr, center, step, word):
 def test_removable_singularity_at_the_centre(expr, order):
     with working(220):
         assert check(expr, 0, S.Half, order, (Rational(1, 7), 1)).remainder < 4.0 ** (1 - order)
+
+
+@pytest.mark.parametrize("order", [2, 5, 40])
+def test_removable_singularity_at_zero_off_the_centre(order):
+    with working(220):
+        for center in (S.Half, -S.One / 5):
+            model = check(sin(x) / x, center, S.Half, order, (-S.One / 3, 0, 1), two_sided=True)
+            assert model.remainder < 4 / math.factorial(order)
 
 
 def test_a_range_may_end_on_a_break():

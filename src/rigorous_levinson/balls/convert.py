@@ -165,7 +165,8 @@ def freeze(value: Ball | arb_mat | acb_mat) -> Frozen:
     True
     """
     if isinstance(value, arb_mat | acb_mat):
-        return (type(value).__name__, value.nrows(), value.ncols(), [freeze(entry) for entry in value.entries()])
+        kind = "arb_mat" if isinstance(value, arb_mat) else "acb_mat"
+        return (kind, value.nrows(), value.ncols(), [freeze(entry) for entry in value.entries()])
     if isinstance(value, acb):
         return ("acb", freeze(value.real), freeze(value.imag))
     if not value.is_finite():

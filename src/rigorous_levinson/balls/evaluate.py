@@ -24,8 +24,11 @@ _CONSTANTS: dict[sympy.Expr, Callable[[], Ball]] = {
     sympy.GoldenRatio: lambda: (1 + arb(5).sqrt()) / 2,
 }
 
+_SAME_NAME = "sinc gamma erf erfc erfi Ei Si Ci Shi Chi li zeta LambertW elliptic_k elliptic_e"
+
 # Keyed by sympy's function and its number of arguments, which come in sympy's order.
 _SPECIAL: dict[tuple[type, int], Callable[..., Ball]] = {
+    **{(getattr(sympy, name), 1): getattr(acb, name.lower()) for name in _SAME_NAME.split()},
     (sympy.re, 1): lambda z: z.real,
     (sympy.im, 1): lambda z: z.imag,
     (sympy.conjugate, 1): lambda z: z.conjugate(),
@@ -34,8 +37,6 @@ _SPECIAL: dict[tuple[type, int], Callable[..., Ball]] = {
     (sympy.floor, 1): lambda z: acb(z.real.floor(), z.imag.floor()),
     (sympy.ceiling, 1): lambda z: acb(z.real.ceil(), z.imag.ceil()),
     (sympy.log, 2): lambda z, base: z.log() / base.log(),
-    (sympy.sinc, 1): acb.sinc,
-    (sympy.gamma, 1): acb.gamma,
     (sympy.loggamma, 1): acb.lgamma,
     (sympy.factorial, 1): lambda z: (z + 1).gamma(),
     (sympy.binomial, 2): lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(),
@@ -46,24 +47,11 @@ _SPECIAL: dict[tuple[type, int], Callable[..., Ball]] = {
     ),
     (sympy.uppergamma, 2): lambda s, z: z.gamma_upper(s),
     (sympy.lowergamma, 2): lambda s, z: z.gamma_lower(s),
-    (sympy.erf, 1): acb.erf,
-    (sympy.erfc, 1): acb.erfc,
-    (sympy.erfi, 1): acb.erfi,
     (sympy.fresnels, 1): acb.fresnel_s,
     (sympy.fresnelc, 1): acb.fresnel_c,
-    (sympy.Ei, 1): acb.ei,
-    (sympy.Si, 1): acb.si,
-    (sympy.Ci, 1): acb.ci,
-    (sympy.Shi, 1): acb.shi,
-    (sympy.Chi, 1): acb.chi,
-    (sympy.li, 1): acb.li,
     (sympy.expint, 2): lambda s, z: z.expint(s),
-    (sympy.zeta, 1): acb.zeta,
     (sympy.zeta, 2): lambda s, a: s.zeta(a) if a.real > 0 else arb("nan"),
     (sympy.polylog, 2): lambda s, z: z.polylog(s),
-    (sympy.LambertW, 1): acb.lambertw,
-    (sympy.elliptic_k, 1): acb.elliptic_k,
-    (sympy.elliptic_e, 1): acb.elliptic_e,
     (sympy.airyai, 1): acb.airy_ai,
     (sympy.airybi, 1): acb.airy_bi,
     (sympy.airyaiprime, 1): lambda z: z.airy_ai(derivative=1),

@@ -5,6 +5,7 @@ docs/theory.md, "Taylor models". Operations that make a series need `ctx.cap >= 
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from flint import acb, acb_poly, acb_series, arb, arb_poly, arb_series
 
@@ -135,3 +136,11 @@ def whole_power(a: TaylorModel, exponent: int) -> TaylorModel:
     for bit in f"{exponent:b}":
         result = result * result * a if bit == "1" else result * result
     return result
+
+
+def moved(a: TaylorModel, offset: arb, scale: arb) -> TaylorModel:
+    """Enclose a(offset + scale s), given |offset| + |scale| <= 1. The old remainder may reach every coefficient."""
+    kind: Any = type(a.polynomial)
+    error = arb(0, a.remainder)
+    noise = kind([error if a.is_real else acb(error, error)] * a.order)
+    return TaylorModel(a.polynomial(kind([offset, scale])) + noise, a.remainder, a.order)

@@ -12,7 +12,8 @@ falls like (step / that distance)^order. The radii of `Uncertain` numbers go int
 
 `Singular` means "not proved on this segment": try a shorter step. If it persists, its text names the pole, cut or
 break. A real function of a real variable gives an arb_poly. One that lies on a cut all along a real range, as
-sqrt(x) does for x < 0, takes its principal value. A removable singularity is allowed exactly at the centre.
+sqrt(x) does for x < 0, takes its principal value. A removable singularity is allowed at the centre, and at 0
+on a real range.
 
 With Abs, sign, Heaviside, Max, Min or Piecewise, the segment must be real with no break inside. Either end may be
 exactly on a break, and the model is then that of the piece inside. `breaks.break_points` finds the breaks, and
@@ -20,6 +21,7 @@ exactly on a break, and the model is then that of the piece inside. `breaks.brea
 """
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy
@@ -27,7 +29,7 @@ from flint import acb, arb, ctx
 
 from rigorous_levinson.balls import models
 from rigorous_levinson.balls.breaks import has_breaks, smooth_piece
-from rigorous_levinson.balls.convert import exact
+from rigorous_levinson.balls.convert import Ball, exact
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.models import TaylorModel
 from rigorous_levinson.balls.precision import working
@@ -49,7 +51,7 @@ class _Quotient:
 
     def analytic(self) -> TaylorModel:
         if self.pole:
-            raise Singular("there is a pole or a branch point at the start of the range")
+            raise Singular("there is a pole or a branch point at the centre of the range")
         return self.model
 
 
@@ -205,24 +207,38 @@ def taylor_models(
     origin, length, expressions = exact(center), exact(step), list(expressions)
     # The radii of a quotient's coefficients grow geometrically, and faster than the coefficients do.
     with working(ctx.prec + 2 * order + 32):
-        line = [ball(origin), ball(length)]
         for index, expr in enumerate(expressions):
             if has_breaks(expr, variable):
                 first = origin - length if two_sided else origin
                 expressions[index] = smooth_piece(expr, variable, first, origin + length)
-        for spare in _SPARE_ORDERS:
-            ctx.cap = terms = max(order, 2) + spare
-            s = _times_s(models.constant(line[1], terms - 1), 1)
-            evaluate = walker(variable, _Segment(s.affine(1, line[0]), two_sided))
-            try:
-                found = [_analytic(evaluate(expr), expr) for expr in expressions]
-            except Singular:
-                if spare or order > _SPARE_ORDERS[1]:
-                    raise
-                continue  # too few terms to see past a zero at the centre
-            if all(model.order >= order for model in found):
-                return [models.cut(model.polynomial, model.remainder, order) for model in found]
-    raise Singular("a zero of a denominator at the start of the range has too high an order")
+        middle, half = ball(origin), ball(length)
+        try:
+            return _expand(expressions, variable, middle, half, order, two_sided)
+        except Singular:
+            if isinstance(middle, arb) and isinstance(half, arb) and 0 < abs(middle) < 4 * abs(half):
+                with suppress(Singular):  # the obstacle may be a removable singularity at 0, as in sin(x)/x
+                    radius = (abs(middle) + abs(half)).upper()
+                    wider = _expand(expressions, variable, arb(0), radius, order, True)
+                    return [models.moved(model, middle / radius, half / radius) for model in wider]
+            raise
+
+
+def _expand(
+    expressions: list[sympy.Expr], variable: sympy.Symbol, center: Ball, step: Ball, order: int, two_sided: bool
+) -> list[TaylorModel]:
+    for spare in _SPARE_ORDERS:
+        ctx.cap = terms = max(order, 2) + spare
+        line = _times_s(models.constant(step, terms - 1), 1).affine(1, center)
+        evaluate = walker(variable, _Segment(line, two_sided))
+        try:
+            found = [_analytic(evaluate(expr), expr) for expr in expressions]
+        except Singular:
+            if spare or order > _SPARE_ORDERS[1]:
+                raise
+            continue  # too few terms to see past a zero at the centre
+        if all(model.order >= order for model in found):
+            return [models.cut(model.polynomial, model.remainder, order) for model in found]
+    raise Singular("a zero of a denominator at the centre has too high an order")
 
 
 def _analytic(quotient: _Quotient, expr: sympy.Expr) -> TaylorModel:
