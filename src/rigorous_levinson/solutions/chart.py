@@ -39,6 +39,20 @@ def applied(matrix: arb_mat | acb_mat, factor: Sequence[Ball]) -> Vector:
     return tuple(map(settled, entries))
 
 
+def centred(matrix: arb_mat | acb_mat, factor: Vector, uncertain: bool) -> tuple[arb_mat | acb_mat, Vector]:
+    """Rewrite M f as [M c, M] (1, f - c) with c the midpoint of f, or as one column if f is only rounded.
+
+    Over a range, the columns of M vary far more than their combination may, and only the combination should count.
+    """
+    if not uncertain:
+        return matrix * column(factor), (arb(1),)
+    middles = [entry.mid() for entry in factor]
+    first = matrix * column(middles)
+    kind: Any = type(first)
+    rows = [[*head, *row] for head, row in zip(first.tolist(), matrix.tolist(), strict=True)]
+    return kind(rows), (arb(1), *(entry - middle for entry, middle in zip(factor, middles, strict=True)))
+
+
 def hull(vectors: Iterable[Vector]) -> Vector:
     """Enclose all the vectors in one. Unions are put off to the end, since each one spills a little."""
     sides: list[list[arb]] = []

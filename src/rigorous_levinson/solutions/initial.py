@@ -56,9 +56,9 @@ def _read_values(values: Any, system: System, parameters: Mapping[str, sympy.Exp
     if isinstance(values, arb_mat | acb_mat):
         values = values.entries()
     several = isinstance(values, Iterable | sympy.MatrixBase) and not isinstance(values, str)
-    given = list(values) if several and getattr(values, "ndim", 1) else [values]
+    given = list(values) if several and getattr(values, "shape", None) != () else [values]
     if len(given) != system.size:
-        raise InputError(f"the equation needs {system.size} initial values, but {len(given)} were given")
+        raise InputError(f"the equation needs a list of {system.size} initial values, not of {len(given)}")
     found = []
     for index, value in enumerate(given):
         try:

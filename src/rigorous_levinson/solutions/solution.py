@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import cmp_to_key
 from typing import Any
 
-import numpy
 import sympy
 from flint import acb_mat, arb, arb_mat
 from numpy.typing import ArrayLike, NDArray
@@ -27,7 +26,7 @@ from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.step import Step
 from rigorous_levinson.solutions import exchange
 from rigorous_levinson.solutions.accuracy import BUDGET, first_bits, refine
-from rigorous_levinson.solutions.chart import Chart, Vector, applied, hull, sweep
+from rigorous_levinson.solutions.chart import Chart, Vector, applied, centred, hull, sweep
 from rigorous_levinson.solutions.exchange import Verdict
 from rigorous_levinson.solutions.values import Values
 from rigorous_levinson.stepping.carry import carry, dense
@@ -145,7 +144,7 @@ class Solution(ABC):
     def contains(
         self, expression: object, *, at: object, component: int = 0, path: Iterable[object] | None = None
     ) -> Verdict:
-        """Say whether the enclosure at a point contains a closed form, which may use the variable: yes, no or undecided.
+        """Say whether the enclosure at a point holds a closed form in the variable: yes, no or undecided.
 
         "no" proves that the two differ. "yes" proves that they agree to the width of the enclosure.
         """
@@ -183,9 +182,9 @@ class Solution(ABC):
         """Enclose the solution on the segment between two different points."""
         anchor = self._anchored(bits)
         if way or not _on_line(start, end, anchor.point):
-            matrix = carry(self.system, self._route(start, way, bits), bits).matrix * anchor.matrix
+            matrix, factor = self._carried(self._route(start, way, bits), bits)
             pieces = (piece.times(matrix) for piece in dense(self.system, [start, end], bits))
-            return hull(vector for piece in pieces for vector in sweep(piece, anchor.factor, arb(-1), arb(1)))
+            return hull(vector for piece in pieces for vector in sweep(piece, factor, arb(-1), arb(1)))
         low, high = sorted((start, end), key=_ORDER)
         parts = []
         if compare(high, anchor.point) > 0:
@@ -206,6 +205,11 @@ class Solution(ABC):
         if bits not in self._anchors:
             self._anchors[bits] = self._anchor(bits)
         return self._anchors[bits]
+
+    def _carried(self, path: Path, bits: int) -> tuple[arb_mat | acb_mat, Vector]:
+        """Return the matrix and the factor with which dense output starts at the end of a path from the anchor."""
+        anchor = self._anchored(bits)
+        return centred(carry(self.system, path, bits).matrix * anchor.matrix, anchor.factor, self._uncertain)
 
     def _note(self, point: sympy.Expr) -> None:
         self._asked += 1
@@ -259,12 +263,12 @@ class Solution(ABC):
         if room == 0 and first == last:
             room = last - anchor.point
         near = first - 4 * room if side * compare(first - 4 * room, anchor.point) > 0 else anchor.point
-        matrix = carry(self.system, [anchor.point, near], bits).matrix * anchor.matrix
+        matrix, factor = self._carried((anchor.point, near), bits)
         for share in (4, 1, sympy.Rational(1, 8), sympy.Rational(1, 128)) if room != 0 else ():
             try:
-                return Chart(self.system, near, last + share * room, matrix, anchor.factor, bits)
+                return Chart(self.system, near, last + share * room, matrix, factor, bits)
             except progress.BudgetError:
                 raise
             except ProofError:  # there is a singular point ahead, perhaps beyond what was asked for
                 continue
-        return Chart(self.system, near, last, matrix, anchor.factor, bits)
+        return Chart(self.system, near, last, matrix, factor, bits)
