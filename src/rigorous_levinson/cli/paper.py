@@ -132,11 +132,12 @@ def _show_zero(values: "Values") -> None:
             (name, "enclosure", human(value, values.digits + 5), ""),
             ("", "exact", digits, _says(exact[k])),
             ("", "paper (6.13)", PAPER_AT_ZERO[k], _says(values.contains(PAPER_AT_ZERO[k], component=k))),
-            ("", "CXSC (6.14)", "[{}, {}]".format(*CXSC[k]), "contains it" if inside[k] else "does not contain it"),
+            ("", "CXSC (6.14)", "[{}, {}]".format(*CXSC[k]), "around" if inside[k] else "not around"),
         ]
     say()
-    print_table(("Y(0)", "Source", "Value", "Against the enclosure"), rows)
-    say(f"\nThe exact values are {EXACT[0]}, {EXACT[1]} and {EXACT[2]}.")
+    print_table(("Y(0)", "Source", "Value", "Position"), rows)
+    say("\nThe position is relative to the enclosure.")
+    say(f"The exact values are {EXACT[0]}, {EXACT[1]} and {EXACT[2]}.")
     say(f"The enclosure of Y(0) {'contains' if all(exact) else 'is NOT shown to contain'} them.")
     if all(inside):
         say(f"It lies inside the CXSC box, and is {float(min(ratios)):.3g} times narrower or more.")
@@ -145,4 +146,4 @@ def _show_zero(values: "Values") -> None:
 
 
 def _says(verdict: str) -> str:
-    return {"yes": "inside it", "no": "outside it"}.get(verdict, verdict)
+    return {"yes": "inside", "no": "outside"}.get(verdict, verdict)

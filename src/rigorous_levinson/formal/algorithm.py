@@ -100,6 +100,8 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
     def _print_Mul(self, expr: sympy.Expr) -> str:
         """Keep the matrices of a product in line, with the scalar 1 / rho in front."""
         sign, rest = expr.as_coeff_Mul()
+        if expr.is_commutative:
+            return str(super()._print_Mul(expr))
         parts = [rf"\left({self._print(f)}\right)" if f.is_Add else self._print(f) for f in sympy.Mul.make_args(rest)]
         return ("- " if sign < 0 else "") + " ".join(parts)
 

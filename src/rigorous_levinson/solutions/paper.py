@@ -147,7 +147,7 @@ class LevinsonSystem:
         return self
 
     def _set(self, system: System, change: Substitution | None, stated: tuple[sympy.Expr, ...], hints: Hints) -> None:
-        self._system, self._change, self._stated = system, change, stated
+        self._system, self._change, self._stated, self._hints = system, change, stated, hints
         with working(LOW):
             self._shape = shape = find_shape(system, hints)
         self.variable: sympy.Symbol = system.variable
@@ -157,6 +157,12 @@ class LevinsonSystem:
         self.step: sympy.Rational = to_sympy(shape.step)
         self.rho_order: int = shape.orders.rho
         self.lambda_order: int | None = shape.orders.large if self.large else None
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._system, self._change, self._stated, self._hints
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._set(*state)
 
     @cached_property
     def diagonal(self) -> sympy.ImmutableMatrix:
@@ -252,7 +258,10 @@ class Transformation:
 
     def prove(self, *, start: Any) -> LevinsonBounds:
         """Bound the remainder on all of [start, oo)."""
-        return LevinsonBounds(self.system._system, self.system._change, self._matrices, _positive(start, "start"))
+        return LevinsonBounds(self, _positive(start, "start"))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Transformation, (self.system, self.order)
 
     def __repr__(self) -> str:
         return f"{self.system!r}.transform(order={self.order})"

@@ -3,32 +3,37 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from flint import acb_mat, arb, arb_mat, fmpq
 
-from rigorous_levinson.balls.asymptotic.envelope import Envelope, TooNear
+from rigorous_levinson.balls.asymptotic.envelope import Envelope
 from rigorous_levinson.balls.asymptotic.model import HalfLine
-from rigorous_levinson.balls.convert import Ball, ends
+from rigorous_levinson.balls.breaks import compare
+from rigorous_levinson.balls.convert import ends
 from rigorous_levinson.balls.evaluate import ball, rational
 from rigorous_levinson.balls.field import enclose, to_sympy
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import InputError, ProofError
-from rigorous_levinson.formal.realise import Realisation
 from rigorous_levinson.formal.shape import deepen
-from rigorous_levinson.limits import DIGITS, check_whole
+from rigorous_levinson.limits import check_whole
 from rigorous_levinson.problem.read import read_number
-from rigorous_levinson.problem.system import System
 from rigorous_levinson.progress import BudgetError
-from rigorous_levinson.proof.classical import Classical, Mode, beyond
+from rigorous_levinson.proof.classical import Classical, beyond
 from rigorous_levinson.proof.frame import Bounds, Remainder
 from rigorous_levinson.proof.levinson import disc
-from rigorous_levinson.proof.substitution import Substitution
 from rigorous_levinson.proof.total_error import total_error
 from rigorous_levinson.solutions.accuracy import count_digits
-from rigorous_levinson.solutions.values import Values
-from rigorous_levinson.stepping.carry import carry
+from rigorous_levinson.solutions.chart import Vector, applied, hull
+from rigorous_levinson.solutions.solution import Anchor, Evidence, Path, Solution
+
+if TYPE_CHECKING:
+    from rigorous_levinson.solutions.paper import Transformation
+
+_SPARE_DIGITS = 15  # aimed at beyond the bound (3.15), which shrinks further out
+_PIECES = 256  # into which a range of the half-line is cut
 
 
 class LevinsonBounds:
@@ -40,9 +45,10 @@ class LevinsonBounds:
     0.000100 0.0100
     """
 
-    def __init__(self, system: System, change: Substitution | None, matrices: Realisation, start: fmpq) -> None:
+    def __init__(self, steps: Transformation, start: fmpq) -> None:
         self.start: sympy.Rational = to_sympy(start)
-        self._system, self._change, self._matrices = system, change, matrices
+        system, change, matrices = steps.system._system, steps.system._change, steps._matrices
+        self._steps, self._system, self._change, self._matrices = steps, system, change, matrices
         shape, line = matrices.shape, HalfLine(start, matrices.shape.step)
         # R_M is about X^(-M a), and it is a difference of terms that may be as large as lambda.
         orders = int(((matrices.last + shape.orders.large + 1) * shape.step).ceil())
@@ -110,20 +116,29 @@ class LevinsonBounds:
 
     def solution(self, column: int) -> LevinsonSolution:
         """Prove the dichotomy and (3.15) for the solution that belongs to Lambda[column], counting from 0."""
-        with working(self._bits):
-            return LevinsonSolution(self, self._proof.mode(check_whole(column, "column", 0, self._proof.size - 1)))
+        return LevinsonSolution(self, check_whole(column, "column", 0, self._proof.size - 1))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LevinsonBounds, (self._steps, self._proof.start)
 
     def __repr__(self) -> str:
         return f"<bounds for R_{self._matrices.last} on [{self.start}, oo): I <= {self.integral.str(5)}>"
 
 
-class LevinsonSolution:
-    """A solution with Z / growth -> e_k at infinity. Calling it at x encloses Z, or Y = T Z if a gauge was given."""
+class LevinsonSolution(Solution):
+    """A solution with Z / growth -> e_k at infinity. Calling it at x encloses Z, or Y = T Z if a gauge was given.
 
-    def __init__(self, bounds: LevinsonBounds, mode: Mode) -> None:
-        self._bounds, self._mode = bounds, mode
-        self.column: int = mode.column
-        self.start: sympy.Rational = bounds.start
+    The order and the start fix its accuracy, so each result's own `digits` says how many it has. Off the half-line,
+    it is carried from the start through the original equation.
+    """
+
+    def __init__(self, bounds: LevinsonBounds, column: int) -> None:
+        self._bounds, self.column, self.start = bounds, column, bounds.start
+        with working(bounds._bits):
+            self._mode = bounds._proof.mode(column)
+            eta = bounds._proof.eta(self._mode, bounds._proof.start)
+            digits = count_digits([arb(1, eta)], bounds._bits // 4) + _SPARE_DIGITS
+        super().__init__(bounds._change.original if bounds._change else bounds._system, digits=digits, uncertain=True)
 
     @cached_property
     def growth(self) -> sympy.Expr:
@@ -153,34 +168,48 @@ class LevinsonSolution:
         with working(self._bounds._bits):
             return self._bounds._proof.eta(self._mode, low)
 
-    def _parts(self, point: sympy.Expr, low: fmpq) -> tuple[acb_mat, acb_mat]:
-        """Return F and v with the solution equal to F v at a point of the half-line. v holds all of the error."""
-        bounds, at = self._bounds, ball(point).real
-        factor, radius = bounds._proof.factor(self._mode, at), bounds._proof.eta(self._mode, low)
-        error = arb(0, radius) if bounds._proof.real else disc(radius)
-        vector = acb_mat([[error + int(j == self.column)] for j in range(bounds._proof.size)])
-        return (bounds._change.at(at) * factor if bounds._change else factor), vector
+    def _parts(self, at: arb, low: fmpq) -> tuple[arb_mat | acb_mat, Vector]:
+        """Return F and v with the solution equal to F v on a ball of [low, oo). v holds all of the error."""
+        bounds, proof = self._bounds, self._bounds._proof
+        factor, radius = proof.factor(self._mode, at), proof.eta(self._mode, low)
+        factor = bounds._change.at(at) * factor if bounds._change else factor
+        error = arb(0, radius) if proof.real else disc(radius)
+        return factor.real if bounds._real else factor, tuple(error + int(j == self.column) for j in range(proof.size))
 
-    def __call__(self, x: Any, *, via: Any = ()) -> Values:
-        """Enclose the solution at x. Outside [start, oo) it is carried there from the start, through `via`."""
-        bounds, point = self._bounds, read_number(x)
-        path = [read_number(corner) for corner in ([via] if isinstance(via, str) else via)]
-        with working(bounds._bits):
-            low = None if path else bounds._below(point)
-            phase = bounds._proof.bounds.remainder.frame.phases[self.column]
-            size = abs(phase.at(ball(point if low else self.start).real)).upper()
-            spare = int(((size + 2).log() * 2).upper().ceil().unique_fmpz() or 0)
-        with working(bounds._bits + spare):
-            factor, vector = self._parts(point, low) if low else self._parts(self.start, bounds._proof.start)
-            real = bounds._real
-            if not low:
-                original = bounds._change.original if bounds._change else bounds._system
-                matrix = carry(original, [self.start, *path, point], bounds._bits).matrix
-                factor, real = acb_mat(matrix) * factor, real and isinstance(matrix, arb_mat)
-            balls: list[Ball] = [entry.real if real else entry for entry in (factor * vector).entries()]
-        if not all(entry.is_finite() for entry in balls):
-            raise TooNear(f"the solution has no finite enclosure at {point}; give a narrower range")
-        return Values(balls, count_digits(balls, DIGITS))
+    def _room(self, point: sympy.Expr, bits: int) -> int:
+        """Add to the precision what the exponential of a large phase takes away."""
+        size = abs(self._bounds._proof.bounds.remainder.frame.phases[self.column].at(ball(point).real))
+        return bits + LOW + int((2 * (size + 2).log()).upper().ceil().unique_fmpz() or 0)
+
+    def _anchor(self, bits: int) -> Anchor:
+        with working(self._room(self.start, bits)):
+            return Anchor(self.start, *self._parts(ball(self.start).real, self._bounds._proof.start))
+
+    def _is_carried(self, point: sympy.Expr, bits: int) -> bool:
+        return self._bounds._below(point) is None
+
+    def _enclose(self, point: sympy.Expr, way: Path, bits: int) -> Evidence:
+        if way or (low := self._bounds._below(point)) is None:
+            return super()._enclose(point, way, bits)
+        with working(self._room(point, bits)):
+            return Evidence(applied(*self._parts(ball(point).real, low)), (point,), (), None, bits)
+
+    def _cover(self, start: sympy.Expr, end: sympy.Expr, way: Path, bits: int) -> Vector:
+        if way or not all(isinstance(ball(point), arb) for point in (start, end)):
+            return super()._cover(start, end, way, bits)
+        start, end = (end, start) if compare(start, end) > 0 else (start, end)
+        if compare(end, self.start) <= 0:
+            return super()._cover(start, end, way, bits)
+        low, high = self._bounds._below(start), ends(ball(end).real)[1]
+        parts = [] if low else [super()._cover(start, self.start, way, bits)]
+        low = low or self._bounds._proof.start
+        with working(self._room(end, bits)):
+            for left, right in pairwise(low + (high - low) * k / _PIECES for k in range(_PIECES + 1)):
+                parts.append(applied(*self._parts(arb(left).union(arb(right)), left)))
+        return hull(parts)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LevinsonSolution, (self._bounds, self.column)
 
     def __repr__(self) -> str:
         return f"<solution with Z ~ {self.growth} e_{self.column}, proved from {self.start}>"
