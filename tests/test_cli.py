@@ -145,6 +145,8 @@ def test_the_command_line_overrides_the_file(run, tmp_path):
     [
         (b"digit = 3", "unknown key 'digit'; did you mean 'digits'"),
         (b"[parameters]\na = 1", "did you mean 'set'"),
+        (b"equation = ''", "'equation' has an empty value"),
+        (b"", "no key 'equation'"),
         (b"version = 2", "version"),
         (b"\nstart = 1/3", "line 2"),
         (b"start = 2020-01-01", "'start' needs a number or text"),
@@ -153,12 +155,12 @@ def test_the_command_line_overrides_the_file(run, tmp_path):
         (b"at = " + b"[" * 5000, "nested"),
         (b"#" * 1_000_001, "larger than the limit"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_bad_problem_files(run, tmp_path, content, cause):
     path = tmp_path / "problem.toml"
     path.write_bytes(content)
-    code, _, err = run("integrate", "--file", path)
+    code, _, err = run("integrate", *["y' = y"] * (b"start" in content or b"json" in content), "--file", path)
     assert code == 2 and cause in err
 
 

@@ -126,12 +126,13 @@ def test_expressions(text, value):
         ("sin pi*x", "sin(pi)*x", "sin(pi*x)"),
         ("√2x", "√(2)*x", "√(2*x)"),
         ("sin^-1(x)", "sin(x)^(-1)", "asin(x)"),
+        ("2E-1", "2*10^(-1)", "2*E-1"),
         ("gamma(x+1)", "gamma*(...)", "GAMMA(...)"),
     ],
 )
 def test_ambiguous_text_names_both_readings(text, one, other):
     with pytest.raises(InputError, match="ambiguous") as caught:
-        read_expression(text, x, parameters={"a": 2, "gamma": 3})
+        read_expression(text, x, parameters={"a": 2, "gamma": 3, "E": 4})
     assert one in str(caught.value) and other in str(caught.value)
 
 
@@ -181,6 +182,7 @@ ABSURD = [
     *("exp(10^9*log(9))", "exp(pi*(10^9*log(9) + 1))", "(9^(10^4*pi))^(10^4/pi)", "sin(exp(exp(exp(100))))"),
     *("sqrt(10^50000 + 1)", "9^(x + 10^9)", "besselj(10^9, 10^9)", "CRootOf(x^10000 - 2, 0)", "x" + "!" * 1000),
     *("(" * 10_000 + "x" + ")" * 10_000, "sin(" * 100 + "x" + ")" * 100, "x^" * 5000 + "x", "x+" * 600_000 + "x"),
+    "+".join(f"1/{7**900 + k}" for k in range(1200)),
     *("10^99999*" * 1000 + "1", "diff(exp(sin(x))/(1 + x^2), x, 200)", "9" * 300_000),
 ]
 

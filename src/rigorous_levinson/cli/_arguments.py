@@ -52,6 +52,9 @@ def normalise(arguments: list[str], parameters: Sequence[Any]) -> list[str]:
         keys = [flag[2:] for flag in options if flag.startswith("--") and flag != "--file"]
         document = read_problem(path, keys + [place.name for place in places])
         plain += [as_text(document[place.name], place.name) for place in places[len(plain) :] if place.name in document]
+        for place in places[len(plain) :]:
+            if place.required:
+                raise InputError(f"{path} has no key {place.name!r}, and the command line does not give it either")
         given = _from_file(document, options, given) + given
     return [flag if value is None else f"{flag}={value}" for flag, value in given] + ["--", *plain]
 

@@ -64,6 +64,25 @@ def _check_size(value: sympy.Expr, most: int, what: str) -> None:
         raise InputError(f"{what} is too large: the limit is {most if most < 10**9 else f'1e{len(str(most)) - 1}'}")
 
 
+def _check_work(numbers: list[sympy.Rational]) -> None:
+    """Refuse to combine these fractions if that is more work than two of the largest: each step takes a quadratic gcd."""
+    if (len(numbers) - 1) * sum(map(_digits, numbers)) ** 2 > (2 * limits.NUMBER_DIGITS) ** 2:
+        raise InputError("the exact numbers here are too large to combine")
+
+
+def total(terms: Sequence[sympy.Expr]) -> sympy.Expr:
+    """The sum."""
+    alike: dict[sympy.Expr, list[sympy.Rational]] = {}
+    for term in terms:
+        for part in sympy.Add.make_args(term):
+            number, rest = part.as_coeff_Mul(rational=True)
+            if number.q != 1:
+                alike.setdefault(rest, []).append(number)
+    for numbers in alike.values():
+        _check_work(numbers)
+    return sympy.Add(*terms)
+
+
 class Builder:
     """Makes the expressions of one text, and counts the digits that sympy has to compute for them."""
 
@@ -99,6 +118,7 @@ class Builder:
         """The product, taken all at once, so that a number is not multiplied into a sum on the way."""
         if len(factors) == 1:
             return factors[0]
+        _check_work([factor.as_coeff_Mul(rational=True)[0] for factor in factors])
         terms = max(len(factor.args) if factor.is_Add else 0 for factor in factors)
         if terms:
             self.spend((terms - 1) * (sum(map(_weight, factors)) - 1000) / 10)
@@ -121,6 +141,8 @@ class Builder:
         _check_size(exponent, limits.EXPONENT, "the exponent")
         if base.is_Symbol:
             return sympy.Pow(base, exponent)
+        if exponent.is_Rational and exponent.q == 2 and base.is_Add and base.is_number:  # sympy expands (3 + 4I)^(p/2)
+            _check_size(exponent * max(1, int(sum(map(_weight, base.args)))), limits.ROOT_DIGITS, "the exponent")
         for factor in sympy.Mul.make_args(base):  # (b^p)^q may become b^(p q)
             inner, power = factor.as_base_exp()
             if inner is sympy.E:

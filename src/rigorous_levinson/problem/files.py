@@ -41,7 +41,7 @@ def read_text(path: str | Path, most: int = limits.TEXT_LENGTH) -> str:
 
 def read_problem(path: str | Path, keys: Collection[str]) -> dict[str, Any]:
     """Read a problem file that may use these keys. A float stays the decimal text that was written, so it is exact."""
-    text = read_text(path)
+    text = read_text(path).replace("\u00a0", " ")  # a no-break space, as pasted from a web page
     try:
         document = tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
     except tomllib.TOMLDecodeError as error:
@@ -69,6 +69,8 @@ def as_text(value: object, key: str) -> str:
     """
     if isinstance(value, list):
         return "[" + ", ".join(as_text(item, key) for item in value) + "]"
+    if isinstance(value, str) and not value.strip():
+        raise InputError(f"the key {key!r} has an empty value")
     if isinstance(value, str) or (type(value) is int and value.bit_length() < 10_000):
         return str(value)
     raise InputError(f"the key {key!r} needs a number or text in quotes, not a {type(value).__name__}")

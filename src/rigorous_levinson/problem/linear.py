@@ -8,7 +8,7 @@ import sympy
 
 from .. import limits
 from ..errors import InputError
-from .build import Builder
+from .build import Builder, total
 from .functions import BROKEN, PARTS
 from .scan import short
 from .system import System
@@ -29,12 +29,12 @@ def nonlinear(how: str) -> InputError:
 def add(values: Sequence[Value]) -> Value:
     """The sum."""
     if not any(isinstance(value, dict) for value in values):
-        return sympy.Add(*values)
+        return total(values)
     terms = defaultdict(list)
     for value in values:
         for order, factor in value.items() if isinstance(value, dict) else [(FORCING, value)]:
             terms[order].append(factor)
-    return {order: sympy.Add(*factors) for order, factors in terms.items()}
+    return {order: total(factors) for order, factors in terms.items()}
 
 
 def multiply(values: Sequence[Value], builder: Builder) -> Value:

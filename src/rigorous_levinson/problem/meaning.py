@@ -100,6 +100,11 @@ class Reader:
         raise InputError("an equation or a condition cannot stand here")
 
     def _number(self, node: Token) -> Value:
+        for letter in "eE":
+            left, _, right = node.partition(letter)
+            if right[:1] in ("+", "-") and letter in self.scope.names():
+                one, other = f"{left}*10^({right})", f"{left}*{letter}{right}"
+                raise InputError(f"{short(node)} is ambiguous: write {short(one)} or {short(other)}")
         return self.builder.number(node)
 
     def _unknown(self, node: Token) -> Value:
