@@ -11,7 +11,7 @@ from rigorous_levinson.errors import ProofError
 from rigorous_levinson.limits import check_whole
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.step_equation import Equation, Matrix, absolute, localise, norm, total
-from rigorous_levinson.proof.step_series import Series, expand
+from rigorous_levinson.proof.step_series import MatrixSeries, Series, expand
 
 MAX_TERMS = 10**7
 MAX_DEGREE = 10**6
@@ -20,11 +20,12 @@ _BOUND_BITS = 192
 
 @dataclass(frozen=True)
 class Step:
-    """A straight step between two exact points, expanded about its middle. It holds no bound.
+    """A straight step between two exact points. It holds no bound.
 
     `order` is the number of Taylor terms of the solution, and `precision` the working precision in bits. `degree` is
     the number of terms in the Taylor models of the coefficients, or 0 if they are rational and are used as they are.
-    `skew` asks for `skew_remainder`, which serves a system whose entries are far larger than its rates of growth.
+    `skew` serves a system whose entries are far larger than its rates of growth. The series are taken about the start,
+    the middle or the end, for an `anchor` of -1, 0 or 1; a coefficient may have a removable singularity there.
     """
 
     start: sympy.Expr
@@ -33,11 +34,13 @@ class Step:
     precision: int
     degree: int = 0
     skew: bool = False
+    anchor: int = 0
 
     def __post_init__(self) -> None:
         check_whole(self.order, "the order of a step", 1, MAX_TERMS)
         check_whole(self.precision, "the precision of a step", 2, MAX_BITS)
         check_whole(self.degree, "the degree of a step", 0, MAX_DEGREE)
+        check_whole(self.anchor, "the anchor of a step", -1, 1)
 
 
 def response(majorant: arb_mat, forcing: arb_mat, power: int) -> arb_mat:
@@ -56,6 +59,8 @@ def response(majorant: arb_mat, forcing: arb_mat, power: int) -> arb_mat:
 def remainder(series: Series) -> arb_mat:
     """Bound |F(s) - T(s)| in each entry and on all of -1 <= s <= 1, for the true solution F and its series T so far."""
     equation = series.equation
+    if isinstance(series, MatrixSeries) and series.rounded:
+        return _skew_remainder(series)
     if equation.scalar and series.order < equation.size:
         raise ProofError("a step needs at least as many terms as the order of the equation")
     defect, power = series.defect()
@@ -67,19 +72,22 @@ def remainder(series: Series) -> arb_mat:
         return absolute(bound)
 
 
-def skew_remainder(series: Series) -> arb_mat:
-    """Bound the same as `remainder`, from the size of T and the trace alone. The series must keep its terms.
+def _skew_remainder(series: MatrixSeries) -> arb_mat:
+    """Bound |F - T| for any polynomial T with T(0) = I, from its size, its whole defect and the trace of the system.
 
     While the error is below 1, ‖F‖ <= K = ‖T‖ + 1, and ‖F⁻¹‖ <= K^(n-1) / |det F|. See docs/theory.md, "Skew systems".
     """
-    equation, n = series.equation, series.equation.size
-    if equation.scalar:
-        raise ProofError("a step of a scalar equation cannot be skew")
-    size, slack = total([norm(p) for row in series.polynomials() for p in row]), total(equation.slack)
-    defect = total(series.defect()[0].entries()) / equation.least + slack * size
-    trace = norm(sum(equation.entries[:: n + 1], equation.polynomial([]))) / equation.least + slack
+    equation, n, rows = series.equation, series.equation.size, series.polynomials()
+    defects = [
+        sum((equation.entries[i * n + k] * rows[k][j] for k in range(n)), -equation.divisor * rows[i][j].derivative())
+        for i in range(n)
+        for j in range(n)
+    ]
+    diagonal = sum(equation.entries[:: n + 1], equation.polynomial([]))
     with working(LOW):
-        error = ((size + 1) ** n * trace.exp() * defect).upper()
+        size, slack = total([norm(p) for row in rows for p in row]), total(equation.slack)
+        defect = total([norm(p) for p in defects]) / equation.least + slack * size
+        error = ((size + 1) ** n * (norm(diagonal) / equation.least + slack).exp() * defect).upper()
     return arb_mat(n, n, [error if error < 1 else arb("inf")] * (n * n))
 
 
@@ -95,18 +103,21 @@ def _widened(matrix: Matrix, bound: arb_mat) -> Matrix:
 
 def scaling(equation: Equation, sign: int) -> Matrix:
     """The diagonal matrix S^sign, where S Y solves the step's equation."""
-    n, half = equation.size, equation.half if equation.scalar else arb(1)
-    return equation.matrix([[half ** (sign * i) if i == j else 0 for j in range(n)] for i in range(n)])
+    n, radius = equation.size, equation.radius if equation.scalar else arb(1)
+    return equation.matrix([[radius ** (sign * i) if i == j else 0 for j in range(n)] for i in range(n)])
 
 
-def transition(series: Series, bound: arb_mat) -> tuple[Matrix, Matrix]:
-    """Enclose the step's transition matrix S⁻¹ F(1) C, and C = F(-1)⁻¹ S, given the series' `remainder`.
+def transition(series: Series, bound: arb_mat, anchor: int) -> tuple[Matrix, Matrix]:
+    """Enclose the step's transition matrix S⁻¹ F(end) C, and C = F(start)⁻¹ S, given the series' `remainder`.
 
-    Entries are not finite where the balls are too wide to show that F(-1) is invertible.
+    Entries are not finite where the balls are too wide to show that F(start) is invertible.
     """
-    first, last = (_widened(end, bound) for end in series.ends())
-    opening = first.solve(scaling(series.equation, 1), nonstop=True)
-    return scaling(series.equation, -1) * last * opening, opening
+    equation = series.equation
+    ends = [_widened(end, bound) for end in series.ends()]
+    if anchor:
+        ends[anchor > 0] = scaling(equation, 0)  # F(0) = I
+    opening = ends[0].solve(scaling(equation, 1), nonstop=True)
+    return scaling(equation, -1) * ends[1] * opening, opening
 
 
 def is_finite(matrix: arb_mat | acb_mat) -> bool:
@@ -134,10 +145,11 @@ def prove(system: System, step: Step, *, keep: bool = False) -> ProvedStep:
     2.718281828
     """
     with working(step.precision):
-        series = expand(localise(system, step.start, step.end, step.degree), keep=keep or step.skew)
+        equation = localise(system, step.start, step.end, step.degree, step.anchor)
+        series = expand(equation, keep=keep, rounded=step.skew)
         series.extend(step.order)
-        bound = skew_remainder(series) if step.skew else remainder(series)
-        matrix, opening = transition(series, bound)
+        bound = remainder(series)
+        matrix, opening = transition(series, bound, step.anchor)
     if not is_finite(matrix):
         raise ProofError(f"the step from {step.start} to {step.end} is not proved; raise its order or its precision")
     return ProvedStep(step, series, bound, matrix, opening)

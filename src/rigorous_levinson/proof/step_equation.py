@@ -1,4 +1,4 @@
-"""The equation on one step, in the variable s of x = middle + half s. See docs/theory.md, "One step"."""
+"""The equation on one step, in the variable s of x = centre + radius s. See docs/theory.md, "One step"."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -42,13 +42,12 @@ class Equation:
     """F' = (P/q + Δ) F for -1 <= s <= 1, where |q| >= least > 0 and |Δ| <= slack |s|^degree in each entry.
 
     q is `divisor`, and `entries` holds P row by row. If `scalar`, P/q is a companion matrix and only its last row is
-    stored; component i of F is then half^i times that of Y. The ball of a coefficient holds one fixed number.
+    stored; component i of F is then radius^i times that of Y. The ball of a coefficient holds one fixed number.
     """
 
     size: int
     scalar: bool
-    middle: Ball
-    half: Ball
+    radius: Ball
     entries: Sequence[Polynomial]
     divisor: Polynomial
     least: arb
@@ -104,21 +103,23 @@ def _as_kind(polynomial: Polynomial, real: bool) -> Polynomial:
     return arb_poly([c.real for c in polynomial.coeffs()]) if real else acb_poly(polynomial)
 
 
-def localise(system: System, start: sympy.Expr, end: sympy.Expr, degree: int) -> Equation:
+def localise(system: System, start: sympy.Expr, end: sympy.Expr, degree: int, anchor: int = 0) -> Equation:
     """Write the system on the segment between two points, at the current precision, or raise Singular.
 
-    With degree 0 the coefficients must be rational. Otherwise each becomes a Taylor model with that many terms.
+    With degree 0 the coefficients must be rational. Otherwise each becomes a Taylor model with that many terms. The
+    centre s = 0 is the start, the middle or the end, for an anchor of -1, 0 or 1.
     """
-    centre, radius = (start + end) / 2, (end - start) / 2
-    middle, half, n = ball(centre), ball(radius), system.size
+    centre = (start + end) / 2 if anchor == 0 else start if anchor < 0 else end
+    offset = (end - start) / 2 if anchor == 0 else end - start
+    origin, radius, n = ball(centre), ball(offset), system.size
     # The scalar form divides by the length of the step, which would magnify a wide ball.
-    scalar = system.scalar and 2 * half.rel_accuracy_bits() >= ctx.prec and not half.contains(0)
+    scalar = system.scalar and 2 * radius.rel_accuracy_bits() >= ctx.prec and not radius.contains(0)
     entries = coefficients(system, start, end, scalar)
-    scales: list[Any] = [half ** (n - i) for i in range(n)] if scalar else [half] * (n * n)
-    real = isinstance(middle, arb) and isinstance(half, arb)
+    scales: list[Any] = [radius ** (n - i) for i in range(n)] if scalar else [radius] * (n * n)
+    real = isinstance(origin, arb) and isinstance(radius, arb)
     divisor, least, slack = acb_poly([1]), arb(1), []
     if degree:
-        models = taylor_models(entries, system.variable, centre, radius, degree, two_sided=True)
+        models = taylor_models(entries, system.variable, centre, offset, degree, two_sided=True)
         real = real and all(model.is_real for model in models)
         tops = [model.polynomial for model in models]
         slack = [(model.remainder * scale).abs_upper() for model, scale in zip(models, scales, strict=True)]
@@ -126,7 +127,7 @@ def localise(system: System, start: sympy.Expr, end: sympy.Expr, degree: int) ->
         form = rational_form(entries, system.variable)
         if form is None:
             raise Singular("a step of degree 0 needs rational coefficients")
-        real, line = real and form.real, acb_poly([acb(middle), acb(half)])
+        real, line = real and form.real, acb_poly([acb(origin), acb(radius)])
         tops = [top(line) for top in form.numerators]
         divisor, least = divisor * form.scale, least * form.scale
         for factor, power in form.factors:
@@ -136,4 +137,4 @@ def localise(system: System, start: sympy.Expr, end: sympy.Expr, degree: int) ->
                 raise Singular("a pole may lie in the range, or near it")
             divisor, least = divisor * moved**power, least * margin**power
     tops = [_as_kind(top, real) * scale for top, scale in zip(tops, scales, strict=True)]
-    return Equation(n, scalar, middle, half, tops, _as_kind(divisor, real), least.lower(), slack, degree)
+    return Equation(n, scalar, radius, tops, _as_kind(divisor, real), least.lower(), slack, degree)

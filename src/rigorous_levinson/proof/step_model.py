@@ -7,6 +7,7 @@ from functools import cached_property
 from flint import acb_mat, acb_poly, arb, arb_mat
 
 from rigorous_levinson.balls.convert import Ball
+from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.system import System
@@ -30,15 +31,17 @@ class Piece:
         """The step, with its exact `start` and `end`."""
         return self.proved.step
 
-    @property
+    @cached_property
     def middle(self) -> Ball:
         """The middle of the step."""
-        return self.proved.series.equation.middle
+        with working(self.step.precision):
+            return ball((self.step.start + self.step.end) / 2)
 
-    @property
+    @cached_property
     def half(self) -> Ball:
         """Half of end - start."""
-        return self.proved.series.equation.half
+        with working(self.step.precision):
+            return ball((self.step.end - self.step.start) / 2)
 
     def times(self, columns: arb_mat | acb_mat) -> "Piece":
         """The piece of Y times a constant matrix, such as one column of initial values."""
@@ -51,6 +54,8 @@ class Piece:
         with working(self.step.precision):
             right, left = self.proved.opening * self.initial, scaling(self.proved.series.equation, -1)
             rows = self.proved.series.polynomials()
+            if self.step.anchor:  # the series' own variable runs over [0, 1] or [-1, 0]
+                rows = [[p(type(p)([-self.step.anchor, 1]) * arb(0.5)) for p in row] for row in rows]
             if isinstance(right, acb_mat):
                 rows = [[acb_poly(p) for p in row] for row in rows]
             return [

@@ -41,7 +41,7 @@ class ScalarSeries:
         self.equation, n = equation, equation.size
         self.factors = [p.left_shift(n - i) for i, p in enumerate(equation.entries)] + [-equation.divisor]
         self.reach = max(g.degree() for g in self.factors)
-        self.length = 64 if self.reach <= 12 else 16
+        self.length = 64 if self.reach <= 12 else 32
         self.width = min(self.reach + 1, self.length)
         self.lags = equation.matrix([[g[j] for j in range(self.width)] for g in self.factors])
         self.order = self.base = 0
@@ -123,10 +123,13 @@ class ScalarSeries:
 
 
 class MatrixSeries:
-    """For q F' = P F: with Z_k = k F_k, q_0 Z_k = Σ_j P_j F_(k-1-j) - Σ_(j>0) q_j Z_(k-j)."""
+    """For q F' = P F: with Z_k = k F_k, q_0 Z_k = Σ_j P_j F_(k-1-j) - Σ_(j>0) q_j Z_(k-j).
 
-    def __init__(self, equation: Equation, *, keep: bool = False) -> None:
-        self.equation, n = equation, equation.size
+    If `rounded`, each term is cut to its midpoint. T is then merely some polynomial, and `defect` does not apply.
+    """
+
+    def __init__(self, equation: Equation, *, keep: bool = False, rounded: bool = False) -> None:
+        self.equation, self.rounded, n = equation, rounded, equation.size
         length = max(1, *(p.length() for p in equation.entries))
         self.factors = [equation.matrix(n, n, [p[j] for p in equation.entries]) for j in range(length)]
         self.leading, *rest = equation.divisor.coeffs()
@@ -143,8 +146,8 @@ class MatrixSeries:
             check_budget()
             products = map(mul, self.factors, self.terms)
             slope = sum(map(mul, self.slopes, self.divisor), sum(products, next(products))) / self.leading
-            self.slopes.appendleft(slope)
-            self.terms.appendleft(slope / k)
+            self.slopes.appendleft(slope.mid() if self.rounded else slope)
+            self.terms.appendleft((slope / k).mid() if self.rounded else slope / k)
             self.sums[k % 2] += self.terms[0]
             self.order = k + 1
 
@@ -180,6 +183,8 @@ class MatrixSeries:
 Series = ScalarSeries | MatrixSeries
 
 
-def expand(equation: Equation, *, keep: bool = False) -> Series:
-    """Start the series of the equation's solution. Only with `keep` are all of its terms stored."""
-    return (ScalarSeries if equation.scalar else MatrixSeries)(equation, keep=keep)
+def expand(equation: Equation, *, keep: bool = False, rounded: bool = False) -> Series:
+    """Start the series of the equation's solution. Its terms are all stored only with `keep` or `rounded`."""
+    if equation.scalar:
+        return ScalarSeries(equation, keep=keep)
+    return MatrixSeries(equation, keep=keep or rounded, rounded=rounded)

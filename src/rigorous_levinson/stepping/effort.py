@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.problem.system import System
-from rigorous_levinson.proof.step import MAX_TERMS, ProvedStep, Step, remainder, skew_remainder, transition
+from rigorous_levinson.proof.step import MAX_TERMS, ProvedStep, Step, remainder, transition
 from rigorous_levinson.proof.step_equation import Equation, localise, total
 from rigorous_levinson.proof.step_series import Series, expand
 from rigorous_levinson.stepping.sizes import accuracy, log2, log2_middle, log2_radius
@@ -47,6 +47,7 @@ class Effort:
     spare_terms: float = 0  # bits by which the last step's terms had to fall, beyond the estimate
     spare_precision: float = 0
     stretch: float = 1  # how far the majorant overstates the growth; steps are skew where it is above 1
+    last: tuple[int, float] = (0, 1)  # the order and the score of the last step
 
     def allowed_growth(self) -> float:
         """The largest growth that the majorant of a step should show."""
@@ -69,9 +70,8 @@ class Effort:
         """Enough bits to cover cancellation among the terms, the growth of their radii, and the position's `depth`."""
         goal = self._goal(growth)
         loss = _BITS_PER_GROWTH * min(growth, self.growth) + goal * math.log2(max(crowding, 1))
-        if self.stretch > 1:  # radii grow like growth^k / k!
-            terms = 1.2 * goal / _SKEW_BITS_PER_TERM
-            loss += terms * math.log2(1 + math.e * growth / terms)
+        if self.stretch > 1:  # terms are rounded, so radii do not grow, but the entries cancel
+            loss = 2 * math.log2(2 + growth) + 3 * self.growth
         return _round_up(goal + loss + self.spare_precision + 20 + depth)
 
     def solve(self, trial: Trial) -> ProvedStep | None:
@@ -85,12 +85,13 @@ class Effort:
             with working(step.precision):
                 try:
                     if step.precision != made_at:
-                        equation = localise(self.system, step.start, step.end, step.degree)
+                        equation = localise(self.system, step.start, step.end, step.degree, step.anchor)
                 except Singular:
                     break
-                proved, lacking = self._converge(step, expand(equation, keep=self.keep or step.skew), growth)
+                proved, lacking = self._converge(step, expand(equation, keep=self.keep, rounded=step.skew), trial)
                 if lacking <= 0:
                     self._learn_skewness(proved, growth)
+                    self.last = proved.step.order, trial.score
                     return proved
                 if lacking == math.inf:
                     break
@@ -111,20 +112,23 @@ class Effort:
             return
         if self.stretch > 1:
             change = self._goal(growth) / proved.step.order - _SKEW_BITS_PER_TERM
-            self.stretch = max(1, min(self.stretch, max(2, 4 * growth / self.growth)) * 2 ** max(-1, min(5, change)))
+            self.stretch = max(
+                1, min(self.stretch, max(2, 4 * growth / self.growth)) * 2 ** max(-1, min(10, 1.5 * change))
+            )
         elif not proved.series.equation.scalar and self.noise == math.inf:
             size, order = log2_middle(proved.series.latest()), proved.step.order
             if size < order * math.log2(math.e * growth / order / 32):  # the terms of growth / 32 would be larger
                 self.stretch, self.spare_terms = 16, 0
 
-    def _converge(self, step: Step, series: Series, growth: float) -> tuple[ProvedStep, float]:
+    def _converge(self, step: Step, series: Series, trial: Trial) -> tuple[ProvedStep, float]:
         """Add terms while they help. Return the step, and the bits of precision that it lacks (inf: too long)."""
-        equation, goal = series.equation, self._goal(growth)
+        equation, growth, goal = series.equation, trial.growth, self._goal(trial.growth)
         order = equation.size + 4 + (0 if step.skew else int(1.3 * growth))
+        hint = 0 if step.skew else int(0.8 * self.last[0] * min(1, trial.score / max(self.last[1], 0.1)))
         for attempt in range(16):
-            _extend(series, order, goal)
-            bound = skew_remainder(series) if step.skew else remainder(series)
-            matrix, opening = transition(series, bound)
+            _extend(series, max(order, hint), goal, 8 if hint > order or attempt else 3)
+            bound = remainder(series)
+            matrix, opening = transition(series, bound, step.anchor)
             proved = ProvedStep(replace(step, order=series.order), series, bound, matrix, opening)
             lacking = self.bits - accuracy(matrix)
             if lacking <= 0:
@@ -137,14 +141,16 @@ class Effort:
             if log2_radius([z for end in series.ends() for z in end.entries()]) > log2(total(bound.entries())) - 6:
                 return proved, lacking
             self.spare_terms += lacking
+            if step.skew and goal + lacking > step.precision - 2 * math.log2(2 + growth):
+                return proved, lacking
             if equation.slack and log2_middle(last) + 24 < log2(total(equation.slack)):
                 return proved, math.inf
             goal, order = goal + lacking, series.order + max(4, attempt * series.order // 8)
         return proved, math.inf
 
 
-def _extend(series: Series, order: int, goal: float) -> None:
-    """Go on to `order`, and then until the last terms are below 2^-goal or are lost in their radii."""
+def _extend(series: Series, order: int, goal: float, parts: int) -> None:
+    """Go on to `order`, then in strides of 1/parts until the last terms are below 2^-goal or are lost in their radii."""
     before = None
     weight = series.equation.size - 1 if series.equation.scalar else 0
     while True:
@@ -154,7 +160,7 @@ def _extend(series: Series, order: int, goal: float) -> None:
         if excess <= 0 or order >= MAX_TERMS:
             return
         # Terms fall at least geometrically once they have begun to fall.
-        more = order // 2 + 16
+        more = order // (parts if before is None else 3) + 8
         if before is not None and size < before[1]:
             more = min(more, int(0.85 * excess * (order - before[0]) / (before[1] - size)) + 3)
         elif before is not None and size < log2_radius(series.latest()) - 40:

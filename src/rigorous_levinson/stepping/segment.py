@@ -1,5 +1,6 @@
 """A straight part of a path with no break in it, and the search for a singular point on it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -8,9 +9,10 @@ from flint import acb, arb, fmpq
 
 from rigorous_levinson.balls.breaks import break_points
 from rigorous_levinson.balls.convert import Ball, exact, to_fmpq
-from rigorous_levinson.balls.evaluate import ball, rational
+from rigorous_levinson.balls.evaluate import Values, ball, rational
 from rigorous_levinson.balls.precision import LOW, working
-from rigorous_levinson.balls.walk import Singular
+from rigorous_levinson.balls.taylor import taylor_models
+from rigorous_levinson.balls.walk import Singular, walker
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.progress import check_budget
@@ -43,6 +45,12 @@ class Segment:
     rational: bool
     has_poles: bool
     unit: arb  # |direction|
+    removable: tuple[bool, bool]  # whether a coefficient is 0/0 at the start, and at the end
+
+    def reversed(self) -> "Segment":
+        """The same points in the other direction, with -t for t."""
+        turned = replace(self, direction=-self.direction, first=-self.last, last=-self.first)
+        return replace(turned, start=self.end, end=self.start, removable=self.removable[::-1])
 
     def point(self, t: fmpq) -> sympy.Expr:
         """The exact point for t."""
@@ -66,18 +74,48 @@ def _near(point: sympy.Expr, bits: int) -> fmpq:
         return to_fmpq(ball(point).real.mid())
 
 
+def _is_removable(entries: tuple[sympy.Expr, ...], x: sympy.Symbol, point: sympy.Expr) -> bool:
+    """Say whether an entry has no value at the point, although all have Taylor series there."""
+    try:
+        list(map(walker(x, Values(ball(point))), entries))
+    except Singular:
+        with suppress(Singular):
+            return bool(taylor_models(entries, x, point, sympy.Rational(1, 2**40), 2, two_sided=True))
+    return False
+
+
 def _segment(system: System, start: sympy.Expr, end: sympy.Expr, bits: int) -> Segment:
-    entries = coefficients(system, start, end, system.scalar)
-    form = rational_form(entries, system.variable)
-    kind = entries, form is not None, form is None or bool(form.factors)
+    entries, x = coefficients(system, start, end, system.scalar), system.variable
+    form = rational_form(entries, x)
+    poles = form is None or bool(form.factors)
+    removable = poles and _is_removable(entries, x, start), poles and _is_removable(entries, x, end)
+    kind, zero = (entries, form is not None, poles), sympy.S.Zero
     if isinstance(ball(start), arb) and isinstance(ball(end), arb):
         bits += 4 * _DEPTH + 2 * _height(start, end)
         first, last = _near(start, bits), _near(end, bits)
         if first != last:
             sign = 1 if first < last else -1
-            return Segment(start, end, sympy.S.Zero, sympy.Integer(sign), sign * first, sign * last, *kind, arb(1))
+            return Segment(start, end, zero, sympy.Integer(sign), sign * first, sign * last, *kind, arb(1), removable)
     direction = sympy.expand(end - start)
-    return Segment(start, end, start, direction, fmpq(0), fmpq(1), *kind, ball(direction).abs_upper())
+    return Segment(start, end, start, direction, fmpq(0), fmpq(1), *kind, ball(direction).abs_upper(), removable)
+
+
+def _regular(system: System, start: sympy.Expr, end: sympy.Expr, bits: int) -> list[Segment]:
+    """Cut a smooth part of the path at its removable singularities, or raise ProofError at any other kind."""
+    segment, x = _segment(system, start, end, bits), system.variable
+    if not segment.has_poles:
+        return [segment]
+    real = segment.origin == 0 and segment.direction.is_Integer
+    cut = fmpq(0)  # the usual place, and far quicker to try than to find
+    if not (real and segment.first < 0 < segment.last and _is_removable(segment.entries, x, sympy.S.Zero)):
+        fault = _scan(system, segment)
+        if fault is None:
+            return [segment]
+        simple = exact(fault[0]).limit_denominator(10**6)
+        cut = rational(simple)
+        if not (segment.first < cut < segment.last and _is_removable(segment.entries, x, segment.point(cut))):
+            raise _refusal(x, segment, *fault)
+    return _regular(system, start, segment.point(cut), bits) + _regular(system, segment.point(cut), end, bits)
 
 
 def segments(system: System, path: list[sympy.Expr], bits: int) -> list[Segment]:
@@ -88,24 +126,27 @@ def segments(system: System, path: list[sympy.Expr], bits: int) -> list[Segment]
         for start, end in pairwise(path):
             if start != end:
                 points = [start, *break_points(entries, system.variable, start, end), end]
-                found += [_segment(system, a, b, bits) for a, b in pairwise(points)]
-    for segment in found:
-        if segment.has_poles:
-            _scan(system, segment)
+                found += [segment for a, b in pairwise(points) for segment in _regular(system, a, b, bits)]
     return found
 
 
 def _obstacle(system: System, segment: Segment, low: fmpq, high: fmpq) -> Singular | None:
+    at_start, at_end = segment.removable[0] and low == segment.first, segment.removable[1] and high == segment.last
+    anchor = -1 if at_start else int(at_end)
+    degree = 0 if segment.rational and not anchor else _SCAN_DEGREE
     with working(LOW + 2 * segment.depth(low, high)):
         try:
-            localise(system, segment.point(low), segment.point(high), 0 if segment.rational else _SCAN_DEGREE)
+            localise(system, segment.point(low), segment.point(high), degree, anchor)
         except Singular as error:
             return error
     return None
 
 
-def _scan(system: System, segment: Segment) -> None:
-    """Bisect until every part is regular. Steps might never arrive at a pole, since they shrink as they near it."""
+def _scan(system: System, segment: Segment) -> tuple[fmpq, fmpq] | None:
+    """Bisect until every part is regular, or return the first tiny part that is not.
+
+    Steps might never arrive at a pole, since they shrink as they near it.
+    """
     x, zero = system.variable, sympy.S.Zero
     varying = [entry for entry in dict.fromkeys(segment.entries) if entry.has(x)] or [zero]
     probe = System.from_coefficients([*varying, sympy.S.NegativeOne], x) if len(varying) < 100 else system
@@ -119,8 +160,12 @@ def _scan(system: System, segment: Segment) -> None:
         low, high = parts.pop()
         if _obstacle(probe, segment, low, high) is not None:
             if high - low < floor:
-                raise _refusal(x, segment, low, high)
-            parts += [((low + high) / 2, high), (low, (low + high) / 2)]
+                return low, high
+            # A short dyadic cut keeps the numbers small, even between irrational ends.
+            grid = fmpq(2) ** ((high - low).p.bit_length() - (high - low).q.bit_length() - 4)
+            cut = ((low + high) / 2 / grid).floor() * grid
+            parts += [(cut, high), (low, cut)]
+    return None
 
 
 def _short(z: Ball) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from flint import arb, arb_mat, fmpq
 
@@ -10,7 +10,7 @@ from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.progress import check_budget
-from rigorous_levinson.proof.step import ProvedStep, Step
+from rigorous_levinson.proof.step import ProvedStep, Step, prove
 from rigorous_levinson.proof.step_equation import Equation, localise, norm, total
 from rigorous_levinson.stepping.effort import Effort, Trial
 from rigorous_levinson.stepping.segment import Segment
@@ -48,7 +48,15 @@ class Stepper:
 
     def walk(self) -> Iterator[tuple[fmpq, ProvedStep]]:
         """Yield proved steps from one end of the segment to the other, each with the t that it reaches."""
-        segment = self.segment
+        segment, closing = self.segment, None
+        if segment.removable[1]:  # the last step is found first, as the first step of the way back
+            back = Stepper(segment.reversed(), self.effort, self.longest)
+            there, _, proved = back._step(-segment.last, (segment.last - segment.first) / 2)
+            step = replace(proved.step, start=proved.step.end, end=proved.step.start, anchor=1)
+            closing = segment.last, prove(self.effort.system, step, keep=self.effort.keep)
+            segment = self.segment = replace(
+                segment, end=step.start, last=-there, removable=(segment.removable[0], False)
+            )
         here, length, ideal = segment.first, segment.last - segment.first, None
         while here < segment.last:
             there, change, proved = self._step(here, length)
@@ -57,6 +65,8 @@ class Stepper:
             before, ideal = ideal, _log2(there - here) + change
             trend = 0.0 if before is None else max(-1.5, min(1.5, ideal - before))
             here, length = there, _scaled(there - here, change + 0.7 * trend)
+        if closing is not None:
+            yield closing
 
     def _reach(self, here: fmpq, length: fmpq) -> tuple[fmpq, bool]:
         """The end of a step of about this length, as a short dyadic number, and whether no longer step is allowed."""
@@ -77,13 +87,14 @@ class Stepper:
     def _try(self, here: fmpq, there: fmpq) -> Trial | None:
         """Write the equation on a step, and score it: 1 for the right length, and about in proportion to the length."""
         segment, effort = self.segment, self.effort
-        full = 0 if segment.rational else effort.full_degree()
-        depth, degree = segment.depth(here, there), min(self.degree or full, full)
+        anchor = -1 if segment.removable[0] and here == segment.first else 0
+        full = 0 if segment.rational and not anchor else effort.full_degree()
+        depth, degree = segment.depth(here, there), self.degree if 0 < self.degree < 0.8 * full else full
         precision = effort.precision(effort.growth, depth)
-        step = Step(segment.point(here), segment.point(there), 1, precision, degree)
+        step = Step(segment.point(here), segment.point(there), 1, precision, degree, anchor=anchor)
         try:
             with working(precision):
-                equation = localise(effort.system, step.start, step.end, degree)
+                equation = localise(effort.system, step.start, step.end, degree, anchor)
                 growth, leading = _growth(equation.majorant), equation.divisor[0].abs_lower()
                 # Radii grow by about this factor with each term.
                 crowding = capped(norm(equation.divisor.right_shift(1)) / leading)
