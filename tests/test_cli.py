@@ -85,6 +85,33 @@ def test_a_path_chooses_the_branch(run):
     assert (code, out) == (1, "") and "Not proved" in err
 
 
+def test_solve(run):
+    like = "exp(-2/3 (-x)^(3/2)) / (2 sqrt(pi) (-x)^(1/4))"
+    code, out, err = run("solve", "y'' = -x y", "--like", like, "--to", "-oo", "--at", 0, -1, "--digits", 20, "--json")
+    document = json.loads(out)
+    assert code == 0 and document["unique"] is True and err.startswith("Equation: y'' + x*y = 0\n")
+    assert_encloses(document["values"][1]["y"][0], lambda: mpmath.airyai(1), 20)
+
+
+def test_solve_says_when_the_solution_is_not_unique(run):
+    code, out, _ = run("solve", "y'' = y", "--mode", 1, "--at", 1)
+    assert code == 0 and "NOT UNIQUE" in out
+    code, _, err = run("solve", "y'' = y", "--at", 1)
+    assert code == 2 and "--like EXPR or --mode K" in err
+
+
+def test_modes(run):
+    small, large = json.loads(run("modes", "y'' = x y", "--json")[1])["modes"]
+    assert small == {
+        "index": 0,
+        "like": "exp(-2*x^(3/2)/3)/x^(1/4)",
+        "series": "1 - 5/(48*x^(3/2)) + 385/(4608*x^3)",
+        "unique": True,
+    }
+    assert large["unique"] is False
+    assert "series: (" in run("modes", "[[0, 1], [x, 0]]")[1]
+
+
 def test_check(run):
     code, out, _ = run(*SINE, "--at", 1, "--check", "sin(x)")
     assert code == 0 and "y(1)  = 0.841470984807896" in out and out.endswith("yes\n")

@@ -15,7 +15,7 @@ At = Annotated[list[str], Option("--at", metavar="X ...", help="Points, real or 
 Via = Annotated[
     list[str] | None, Option("--via", metavar="Z ...", help="Complex points that the path goes through, in order.")
 ]
-To = Annotated[str, Option("--to", metavar="END", help="Where the behaviour is taken: oo or -oo.")]
+To = Annotated[str, Option("--to", metavar="END", help="Where the behaviour is taken: oo, -oo or a point.")]
 Digits = Annotated[int, Option("--digits", metavar="D", help="Proved significant digits.")]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE ...", help="Parameters, such as nu=1/3 or a=0.99..1.01.")

@@ -65,7 +65,7 @@ def _check_size(value: sympy.Expr, most: int, what: str) -> None:
 
 
 def _check_work(numbers: list[sympy.Rational]) -> None:
-    """Refuse to combine these fractions if that is more work than two of the largest: each step takes a quadratic gcd."""
+    """Refuse fractions that take more work to combine than two at the limit. Each step is a quadratic gcd."""
     if (len(numbers) - 1) * sum(map(_digits, numbers)) ** 2 > (2 * limits.NUMBER_DIGITS) ** 2:
         raise InputError("the exact numbers here are too large to combine")
 

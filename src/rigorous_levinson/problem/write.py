@@ -72,10 +72,11 @@ def write_system(system: System, *, names: Names | None = None) -> str:
             if factor.is_Add:
                 text = f"-({writer.text(-factor)})" if text.startswith("-") else f"({text})"
             terms.append(f"{text}*{derivative}")
-    return _joined(terms) + " = 0"
+    return joined(terms) + " = 0"
 
 
-def _joined(terms: list[str]) -> str:
+def joined(terms: list[str]) -> str:
+    """The sum of written terms, in this order."""
     return terms[0] + "".join(f" - {term[1:]}" if term.startswith("-") else f" + {term}" for term in terms[1:])
 
 
@@ -101,7 +102,7 @@ class _Writer:
                 terms = node.as_ordered_terms()
             except (ValueError, OverflowError):  # sympy's order prints some numbers, and takes floats of others
                 terms = node.args
-            return _joined([self.text(term) for term in terms])
+            return joined([self.text(term) for term in terms])
         if node.is_Mul or node.is_Pow:
             return self.product(node)
         if node.is_Relational:
