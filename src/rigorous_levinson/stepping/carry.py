@@ -102,9 +102,10 @@ def dense(system: System, path: Sequence[object], bits: int, *, longest: object 
     cap = None
     if longest is not None:
         with working(LOW):
-            cap = ball(exact(longest))
-        if not (isinstance(cap, arb) and cap > 0):
+            length = ball(exact(longest))
+        if not (isinstance(length, arb) and length > 0):
             raise InputError(f"the longest step must be positive, not {longest}")
+        cap = length
     product = Product(system.size)
     for proved in _search(system, path, bits, longest=cap, keep=True):
         yield Piece(proved, product.value())

@@ -13,6 +13,7 @@ from rigorous_levinson.stepping.sizes import accuracy, log2, log2_middle, log2_r
 
 _BITS_PER_GROWTH = 1.5  # a little above log2(e)
 _SKEW_BITS_PER_TERM = 2.5
+_DEGREE_PER_BIT = 0.55
 
 
 def _round_up(bits: float) -> int:
@@ -53,10 +54,14 @@ class Effort:
         """The largest growth that the majorant of a step should show."""
         return self.growth * self.stretch
 
+    def _wanted(self, growth: float) -> float:
+        """The accuracy of a step's matrix. Skew matrices cancel heavily when they are multiplied."""
+        return self.bits + (2 * math.log2(2 + growth) if self.stretch > 1 else 0)
+
     def _goal(self, growth: float) -> float:
         """The bits by which the terms must fall, since the step's matrix may be far smaller than its factors."""
         skew = (self.system.size + 2) * math.log2(2 + growth) if self.stretch > 1 else 0
-        return self.bits + 6 + max(0, _BITS_PER_GROWTH * min(growth, self.growth) + self.spare_terms) + skew
+        return self._wanted(growth) + 6 + max(0, _BITS_PER_GROWTH * min(growth, self.growth) + self.spare_terms) + skew
 
     def slack_bits(self, growth: float) -> float:
         """The bits to which the Taylor models of the coefficients must be good."""
@@ -64,7 +69,7 @@ class Effort:
 
     def full_degree(self) -> int:
         """The degree of Taylor models that balances the number of steps against the cost of each."""
-        return int((self._goal(self.allowed_growth()) if self.stretch > 1 else self.bits) * 0.55) + 12
+        return int((self._goal(self.allowed_growth()) if self.stretch > 1 else self.bits) * _DEGREE_PER_BIT) + 12
 
     def precision(self, growth: float, depth: int, crowding: float = 1) -> int:
         """Enough bits to cover cancellation among the terms, the growth of their radii, and the position's `depth`."""
@@ -130,7 +135,7 @@ class Effort:
             bound = remainder(series)
             matrix, opening = transition(series, bound, step.anchor)
             proved = ProvedStep(replace(step, order=series.order), series, bound, matrix, opening)
-            lacking = self.bits - accuracy(matrix)
+            lacking = self._wanted(growth) - accuracy(matrix)
             if lacking <= 0:
                 if not attempt and log2_middle(series.latest()) > -goal - 32:
                     self.spare_terms = max(-_BITS_PER_GROWTH * self.growth, self.spare_terms + min(0, lacking + 6) / 2)

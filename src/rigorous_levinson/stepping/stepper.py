@@ -120,14 +120,15 @@ class Stepper:
         for _ in range(_TRIALS):
             check_budget()
             there, at_limit = self._reach(here, length)
-            length, trial = there - here, self._try(here, there)
+            repeated = good is not None and there == good[0]  # rounding has led back to the same step
+            length, trial = there - here, good[1] if good and repeated else self._try(here, there)
             place, score = _log2(length), 4.0 if trial is None else max(trial.score, 1e-30)
             if trial is not None and score <= _TOO_LONG:
                 good = there, trial
             else:
                 too_long = place
             shortest = -math.inf if good is None else _log2(good[0] - here)
-            fits = score <= _TOO_LONG and (score >= _TOO_SHORT or at_limit)
+            fits = score <= _TOO_LONG and (score >= _TOO_SHORT or at_limit or repeated)
             if good is not None and (fits or too_long - shortest < 1.1):
                 there, trial = good
                 allowed = self.effort.allowed_growth()
@@ -141,7 +142,7 @@ class Stepper:
             # The score is like some power of the length, which two trials reveal.
             power = 1.0 if score < 3 else 1.5
             if trial is not None and previous is not None and place != previous[0]:
-                power = max(1.0, min(4.0, math.log2(score / previous[1]) / (place - previous[0])))
+                power = max(1.0, min(4.0, (math.log2(score) - math.log2(previous[1])) / (place - previous[0])))
             previous = None if trial is None else (place, score)
             change = -stride if trial is None else max(-2 * stride, min(stride, -math.log2(score) / power))
             if good is not None and too_long < math.inf and not shortest + 0.4 < place + change < too_long - 0.4:
