@@ -6,17 +6,42 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, ProofError
 
 if TYPE_CHECKING:
+    from .progress import watch
+    from .solutions.exchange import Verdict
     from .solutions.initial import integrate, transition
+    from .solutions.modes import Mode, modes
     from .solutions.solution import Solution
+    from .solutions.solve import hypergeometric_equation, solve
+    from .solutions.values import Values
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "ProofError", "Solution", "integrate", "transition"]
+__all__ = [
+    "InputError",
+    "Mode",
+    "ProofError",
+    "Solution",
+    "Values",
+    "Verdict",
+    "hypergeometric_equation",
+    "integrate",
+    "modes",
+    "solve",
+    "transition",
+    "watch",
+]
 
 # Names load on first use, so that a command imports only what it needs.
 _HOMES = {
+    "Mode": "solutions.modes",
     "Solution": "solutions.solution",
+    "Values": "solutions.values",
+    "Verdict": "solutions.exchange",
+    "hypergeometric_equation": "solutions.solve",
     "integrate": "solutions.initial",
+    "modes": "solutions.modes",
+    "solve": "solutions.solve",
     "transition": "solutions.initial",
+    "watch": "progress",
 }
 
 

@@ -103,7 +103,11 @@ def root(equation: Polynomial, near: Number) -> Number:
                     failure = error
         raise failure
 
-    return _generator(("root", equation, near), equation, lambda: root_near(*map(to_sympy, (near, *equation))), compute)
+    def mirror() -> Number:
+        return root(tuple(map(conjugate, equation)), conjugate(near))
+
+    key = ("root", equation, near)
+    return _generator(key, equation, lambda: root_near(*map(to_sympy, (near, *equation))), compute, mirror)
 
 
 def turn(angle: fmpq) -> Number:

@@ -12,6 +12,7 @@ from rigorous_levinson.balls import elementary
 from rigorous_levinson.balls.convert import Ball, Uncertain, exact
 from rigorous_levinson.balls.elementary import settled
 from rigorous_levinson.balls.precision import working
+from rigorous_levinson.balls.roots import nearest_root, root_near
 from rigorous_levinson.balls.walk import BRANCHING, Singular, apply, branch, is_elementary, walk
 from rigorous_levinson.errors import InputError
 
@@ -156,6 +157,8 @@ def _node(expr: sympy.Expr, inner: Callable[[sympy.Expr], Ball]) -> Ball:
         return inner(branch(expr, lambda relation, difference: algebra.holds(relation, inner(difference))))
     if isinstance(expr, sympy.CRootOf):
         return _root(expr)
+    if isinstance(expr, root_near) and len(expr.args) > 2:
+        return nearest_root(inner(expr.args[0]), [inner(part) for part in expr.args[1:]])
     if isinstance(expr, sympy.AlgebraicNumber):
         return inner(expr.as_expr())
     if isinstance(expr, sympy.hyper):

@@ -12,14 +12,16 @@ from rigorous_levinson.balls.field import Element
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.formal.recurrence import recurrence
+from rigorous_levinson.formal.repeated import repeated
 from rigorous_levinson.formal.sizes import depth_of, largest
 from rigorous_levinson.formal.survey import folds, round_up
 from rigorous_levinson.progress import report
 from rigorous_levinson.proof.asymptote import Asymptote, Tail
+from rigorous_levinson.proof.frame import Frame
 from rigorous_levinson.proof.levinson import Family, smaller_components
 
-METHODS = {"recurrence": recurrence}
-MAX_FOLDS = 1e9
+METHODS = {"recurrence": recurrence, "transformations": repeated}
+MAX_FOLDS = 1e12
 
 
 @dataclass(frozen=True)
@@ -47,26 +49,37 @@ def _reach(phase: Series, base: fmpq, target: float, real: bool) -> fmpq:
 
 def _first_start(asymptote: Asymptote, bits: int) -> fmpq:
     """Guess X. The series diverges, and its least term is about exp(-|phase of the nearest other mode|)."""
-    base, phases, remainder = asymptote.outline.base, asymptote.outline.frame.phases, asymptote.remainder
+    base, frame, remainder = asymptote.outline.base, asymptote.outline.frame, asymptote.remainder
     monomials = {m for row in remainder.coefficients for entry in row for m in entry.terms}
     # With logarithms or waves the number of terms is quadratic in the order, so a later start pays.
     rich = any(m.log or isinstance(m.power, Element) or (m.rate and not depth_of(m)[0]) for m in monomials)
     target = (bits * log(2) + 8) * (4 if rich else 1.2)
-    starts, steep = [base], False
+    starts = [base]
     for index in asymptote.combination:
         mode = asymptote.modes[index]
         forcing = largest([mode.residual.reduced])
-        gaps = [phase - phases[mode.head.column] for phase in phases]
+        gaps = [phase - frame.phases[mode.head.column] for phase in frame.phases]
         gaps += [Series.term(m.rate, X) for m in monomials if m.rate and not depth_of(m)[0]]
         for gap in gaps:
             large = Series({m: c for m, c in gap.terms.items() if m.trend > 0 and (m.rate or m.power)})
-            if large.order is not None and forcing is not None:
-                steep = True
-                if not forcing.rate or large.order.rate:
-                    starts.append(_reach(large, base, target, real=False))
-        if forcing is not None and depth_of(forcing)[0] > 0:  # a convergent series in exp(-c x)
-            starts.append(round_up(bits**0.5 / depth_of(forcing)[0]))
-    return max(starts) if steep else max(*starts, round_up(8 * float(base)))
+            if large.order is not None and forcing is not None and (not forcing.rate or large.order.rate):
+                starts.append(_reach(large, base, target, real=False))
+        if forcing is not None:
+            # Convergent series, in exp(-c x) or in 1/x, get shorter further out. Go there while that is cheap.
+            rate = depth_of(forcing)[0]
+            far = min(bits**0.5 / rate, 1e9) if rate > 0 else 8 * float(base)
+            while far > float(base) and folds(frame, round_up(far)) > target:
+                far /= 1.2
+            starts.append(round_up(far))
+    return max(starts)
+
+
+def _further(frame: Frame, start: fmpq, factor: float) -> fmpq:
+    """Return a later start that is at most about `factor` times as costly to integrate from."""
+    ratio = factor
+    while ratio > 1.1 and folds(frame, round_up(float(start) * ratio)) > factor * folds(frame, start) + 100:
+        ratio **= 0.7
+    return round_up(float(start) * ratio)
 
 
 def _error(family: Family) -> arb:
@@ -76,42 +89,54 @@ def _error(family: Family) -> arb:
     return (max(c.abs_upper() for c in error.entries()) / max(c.abs_upper() for c in vector.entries())).upper()
 
 
-def propose(asymptote: Asymptote, bits: int, options: Options) -> tuple[Tail, dict[int, Family]]:
-    """Find a tail whose error is about 2^-bits, or the best one that the options and the parameters' ranges allow."""
-    frame, base = asymptote.outline.frame, asymptote.outline.base
+def _pinned_start(asymptote: Asymptote, bits: int) -> fmpq:
+    """Return an X by which the smaller solutions that a pin lets in have died away."""
+    outline = asymptote.outline
+    starts, phases = [outline.base], outline.frame.phases
+    for mode in (asymptote.modes[index] for index in asymptote.combination if not asymptote.unique):
+        for j in smaller_components(asymptote.remainder, mode, outline.base):
+            starts.append(_reach(phases[j] - phases[mode.head.column], outline.base, bits * log(2) + 8, real=True))
+    return max(starts)
+
+
+def _precision(asymptote: Asymptote, start: fmpq, bits: int) -> int:
+    """Return the working precision: the columns of G differ in size, and a large phase takes bits of its own."""
+    rate, power, _ = max(depth_of(asymptote.modes[k].head.weight) for k in asymptote.combination)
+    spread = rate * float(start) / log(2) + power * log(float(start), 2)
+    phase = log(min(folds(asymptote.outline.frame, start), 1e300) + 1, 2)
+    return bits + asymptote.outline.bits - LOW + max(0, int(2 * spread + phase))
+
+
+def propose(asymptote: Asymptote, bits: int, options: Options, wide: bool = False) -> tuple[Tail, dict[int, Family]]:
+    """Find a tail whose error is about 2^-bits. If the coefficients are `wide` balls, the error may be larger."""
+    frame, method = asymptote.outline.frame, METHODS[options.method]
     with working(LOW):
-        start = options.start or _first_start(asymptote, bits)
-        first = asymptote.bounds(base) if not asymptote.unique else None
-        for mode in (asymptote.modes[index] for index in asymptote.combination if first and not options.start):
-            for j in smaller_components(first, mode):  # type: ignore[arg-type]
-                gap = frame.phases[j] - frame.phases[mode.head.column]
-                start = max(start, _reach(gap, base, bits * log(2) + 8, real=True))
-    failure: ProofError = ProofError("the series at infinity converges too slowly; ask for fewer digits")
-    for attempt in range(200):
-        if folds(frame, start) > MAX_FOLDS and start > base:
+        start = options.start or max(_first_start(asymptote, bits), _pinned_start(asymptote, bits))
+    remedy = "raise the order, or leave it free" if options.order else "ask for fewer digits"
+    failure = ProofError(f"the series at infinity is too slow to reach the digits from any start in reach; {remedy}")
+    for attempt in range(100):
+        if start > asymptote.outline.base and folds(frame, start) > MAX_FOLDS:
             break
         report("choosing the start", attempt, attempt + 1)
-        spare = int(float(max(mode.head.weight for mode in asymptote.modes)) * log(float(start), 2))
-        precision = bits + asymptote.outline.bits - LOW + 2 * max(0, spare)
+        precision = _precision(asymptote, start, bits)
         with working(precision):
             try:
                 bounds = asymptote.bounds(start)
-                method = METHODS[options.method]
                 found = {k: method(bounds, asymptote.modes[k], bits + 8, options.order) for k in asymptote.combination}
                 if options.start or all(proposal.complete for proposal in found.values()):
                     tail = Tail(start, precision, {k: proposal.correction for k, proposal in found.items()})
                     families = asymptote.families(tail, bounds)
                     error = max(map(_error, families.values()))
-                    if options.start or error < arb(2) ** (16 - bits) or _is_uncertain(asymptote):
+                    if wide or error < arb(2) ** (16 - bits):
                         return tail, families
-            except TooNear as error:
+                    if options.start:
+                        raise ProofError(
+                            f"from X = {start} the relative error is about {error.str(2, radius=False)}, which is too "
+                            "large for the digits; start further out, raise the order, or ask for fewer digits"
+                        )
+            except TooNear as near:
                 if options.start:
                     raise
-                failure = error
-        start = round_up(float(start) * (1.3 if attempt < 8 else 2))
+                failure = near
+        start = _further(frame, start, 2 if attempt < 8 else 8)
     raise failure
-
-
-def _is_uncertain(asymptote: Asymptote) -> bool:
-    system = asymptote.remainder.system
-    return any(entry.free_symbols - {system.variable} for row in system.rows for entry in row)

@@ -122,7 +122,7 @@ def recurrence(bounds: Bounds, mode: Behaviour, bits: int, order: int | None = N
 
     residual: dict[Monomial, Any] = {}
     heap: list[tuple[tuple[float, float, float], int, Monomial]] = []
-    serial, front = count(), depth_of(X.inverse * X**-mode.head.weight)
+    serial, front = count(), depth_of(mode.head.weight / X)
 
     def push(layers: list[Layer], m: Monomial, c: Ball) -> None:
         least = dust / c.abs_upper()

@@ -87,7 +87,7 @@ def _isolated(polynomial: Polynomial) -> list[Number]:
                 failure = error
                 continue
             gap = min(abs(a - b).lower() for a in balls for b in balls if a is not b)
-            grid = fmpq(10) ** (int(to_fmpq(gap.log().mid()) * 10 // 23) - 2)
+            grid = fmpq(10) ** (int(float(gap.log()) / 2.3) - 3)
             near = [[(to_fmpq(part.mid()) / grid).round() * grid for part in (z.real, z.imag)] for z in balls]
             return [constants.root(polynomial, re + constants.I * im) for re, im in near]
     raise failure

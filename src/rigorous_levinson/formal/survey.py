@@ -1,9 +1,9 @@
 """The search for an outline: a frame that is deep enough, the modes' weights, and a base at which the bounds hold."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import reduce
-from math import ceil
+from math import ceil, inf
 
 from flint import arb, fmpq
 
@@ -11,14 +11,14 @@ from rigorous_levinson.balls.asymptotic.envelope import TooNear
 from rigorous_levinson.balls.asymptotic.functions import AtInfinity
 from rigorous_levinson.balls.asymptotic.growth import descending
 from rigorous_levinson.balls.asymptotic.model import HalfLine
-from rigorous_levinson.balls.asymptotic.monomial import UNIT, Monomial, X, compare
+from rigorous_levinson.balls.asymptotic.monomial import UNIT, Monomial, X, compare, monomial
 from rigorous_levinson.balls.asymptotic.series import Matrix, Series, TooShallow, Vector, transpose
 from rigorous_levinson.balls.field import Element, real_sign
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.balls.walk import walker
 from rigorous_levinson.formal.heads import echelon_heads, lead, normalised
 from rigorous_levinson.formal.reduction import deepening
-from rigorous_levinson.formal.sizes import approximate, depth_of, largest
+from rigorous_levinson.formal.sizes import approximate, depth_of, largest, magnitude
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.progress import report
 from rigorous_levinson.proof.asymptote import Outline
@@ -56,8 +56,7 @@ class _Coefficients:
         return self.matrix
 
 
-def _frame(coefficients: _Coefficients, scalar: bool, margin: int) -> tuple[Remainder, list[Vector]]:
-    cut = X ** (-1 - margin)
+def _frame(coefficients: _Coefficients, scalar: bool, cut: Monomial) -> tuple[Remainder, list[Vector]]:
     columns = [normalised(column, scalar) for column in deepening(coefficients, cut)]
     gauge, inverse = transpose([c.right for c in columns]), tuple(c.left for c in columns)
     coefficients(cut / ((largest(gauge) or UNIT) * (largest(inverse) or UNIT)))
@@ -68,28 +67,40 @@ def _frame(coefficients: _Coefficients, scalar: bool, margin: int) -> tuple[Rema
 def _decay(m: Monomial | None) -> float:
     """Return p such that the monomial is about x^-p."""
     rate, power, _ = (1.0, 0.0, 0.0) if m is None else depth_of(m)
-    return rate * float("inf") if rate else power
+    return rate * inf if rate else power
 
 
-def _weights(remainder: Remainder, k: int, vector: Vector, scalar: bool) -> tuple[float, float, float]:
-    """Return the weight that the link needs, the one that passes the modes that are smaller by a power, and the limit."""
-    gauge = remainder.frame.gauge
-    needed = max(0.0, -_decay((largest(gauge[:1] if scalar else gauge) or UNIT) / lead(vector, scalar)[0]))
-    passing = needed
+@dataclass(frozen=True)
+class _Room:
+    """The powers p for which a mode may have the weight fast * x^-p, where `fast` is an exponential or 1."""
+
+    fast: Monomial
+    spread: Monomial  # of G over the mode's leading term: the link needs a weight below its inverse
+    passing: float  # past this, the modes that are smaller by a power need no pin
+    limit: float  # the residual allows no more
+
+    @property
+    def needed(self) -> float:
+        return max(0.0, -_decay(self.spread * self.fast))
+
+    def weight(self, least: float) -> Monomial:
+        """Return a short power between `least` and the limit, at a distance from both that keeps the bounds good."""
+        least, scale = max(least, self.needed), 4
+        while scale * (self.limit - least) < 4:
+            scale *= 2
+        return self.fast * X ** fmpq(-int(scale * min(least + 0.5, (least + self.limit) / 2)), scale)
+
+
+def _room(remainder: Remainder, k: int, vector: Vector, scalar: bool, fast: Monomial) -> _Room:
+    gauge, passing = remainder.frame.gauge, 0.0
     for entry in remainder.diagonal:
         m, c = next((t for t in descending(entry - remainder.diagonal[k]) if real_sign(t[1])), (UNIT, fmpq(0)))
-        if m is X.inverse:
+        if m is X.inverse and fast is UNIT:
             passing = max(passing, -approximate(c))
     residual = remainder.columns[k] if vector == remainder.columns[k].vector else Residual(remainder, vector, k)
-    return needed, passing, _decay(largest([residual.reduced])) - 1
-
-
-def _weight(least: float, limit: float) -> fmpq:
-    """Return a short number between the two, at a distance from both that keeps the bounds good."""
-    scale = 4
-    while scale * (limit - least) < 4:
-        scale *= 2
-    return fmpq(int(scale * min(least + 0.5, (least + limit) / 2)), scale)
+    spread = (largest(gauge[:1] if scalar else gauge) or UNIT) / magnitude(lead(vector, scalar)[0])
+    order = largest([residual.reduced])
+    return _Room(fast, spread, passing, _decay(order and order / fast) - 1)
 
 
 def natural_step(rows: Iterable[Iterable[Series]]) -> fmpq:
@@ -113,7 +124,7 @@ def round_up(x: float) -> fmpq:
 def _holds(remainder: Remainder, modes: list[Behaviour], line: HalfLine, slack: int) -> Bounds:
     bounds = Bounds(remainder, line)
     for mode in modes:
-        smaller_components(bounds, mode)
+        smaller_components(remainder, mode, line.start)
     growth = neumann(bounds.integrals.tolist(), "the integral of the remainder")
     if slack and not all(matrix[k, k] < slack for matrix in (growth, bounds.spread) for k in range(growth.nrows())):
         raise TooNear("the remainder is too large; start further out")
@@ -160,25 +171,30 @@ def folds(frame: Frame, x: fmpq) -> float:
         return max(float(abs(phase.at(arb(x)))) for phase in large)
 
 
-def _checked(system: System, scalar: bool, wanted: Wanted) -> Iterator[tuple[Remainder, list[Behaviour], list[Head]]]:
+def frames(
+    system: System, scalar: bool, wanted: Wanted, margin: int = 2
+) -> Iterator[tuple[Remainder, list[Behaviour], list[Head]]]:
     """Yield ever deeper frames whose exact part passes, with the wanted modes and all the heads."""
-    coefficients, margin, limits = _Coefficients(system), 2, None
+    coefficients, fast, limit = _Coefficients(system), UNIT, None
     failure = TooShallow("the modes at infinity differ by too high a power of x")
     while margin <= MAX_MARGIN:
         report("reducing to Levinson form", margin, 2 * margin)
         margin, tried = 2 * margin, margin
         try:
-            remainder, vectors = _frame(coefficients, scalar, tried)
-            weights = [_weights(remainder, k, vector, scalar) for k, vector in enumerate(vectors)]
+            remainder, vectors = _frame(coefficients, scalar, fast * X ** (-1 - tried))
+            rooms = [_room(remainder, k, vector, scalar, fast) for k, vector in enumerate(vectors)]
+            if steep := [room.spread for room in rooms if room.needed == inf]:
+                fast, margin = monomial(rate=-steep[0].rate), tried + 1
+                continue
             # A resonance that stays in W caps the weight for good. Short of that, ask for a whole order to spare.
-            stuck, limits = limits == (new := min(w[2] for w in weights)), new
-            short = max(needed - limit for needed, _, limit in weights) + (1e-6 if stuck else 1)
+            stuck, limit = limit == (new := min(room.limit for room in rooms)) < inf, new
+            short = max(room.needed - room.limit for room in rooms) + (1e-6 if stuck else 1)
             if short > 0:
                 if (stuck and tried > 32) or short > MAX_MARGIN:
                     raise TooShallow("the error of a mode is not proved to be smaller than its leading term")
-                margin = max(tried + ceil(short), tried + tried // 2)
+                margin = tried + max(ceil(short), tried // 2)
                 continue
-            heads = [Head(k, vectors[k], _weight(w[0], w[2])) for k, w in enumerate(weights)]
+            heads = [Head(k, vectors[k], room.weight(0)) for k, room in enumerate(rooms)]
             modes = basis(remainder, heads, scalar)
         except TooShallow as error:
             if tried > 64:
@@ -186,26 +202,30 @@ def _checked(system: System, scalar: bool, wanted: Wanted) -> Iterator[tuple[Rem
             failure = error
             continue
         chosen = [modes[index].head.column for index in wanted(modes)]
-        short = max((weights[k][1] + 1 - weights[k][2] for k in chosen), default=0)
+        short = max((rooms[k].passing + 1 - rooms[k].limit for k in chosen), default=0)
         if 0 < short <= MAX_MARGIN - tried and not stuck:
             margin = tried + ceil(short)
             continue
         for k in chosen:
-            if weights[k][1] < weights[k][2]:
-                heads[k] = replace(heads[k], weight=_weight(*weights[k][1:]))
+            if rooms[k].passing < rooms[k].limit:
+                heads[k] = replace(heads[k], weight=rooms[k].weight(rooms[k].passing))
         yield remainder, [replace(m, head=heads[m.head.column]) for m in modes if m.head.column in chosen], heads
     raise failure
 
 
-def survey(system: System, scalar: bool, wanted: Wanted, start: fmpq | None = None) -> tuple[Outline, Bounds]:
+def survey(
+    system: System, scalar: bool, wanted: Wanted, start: fmpq | None = None, margin: int = 2
+) -> tuple[Outline, Bounds]:
     """Propose an outline for a system whose end is +oo. `wanted` picks the modes that will be enclosed."""
     best: tuple[float, Outline, Bounds] | None = None
-    for attempt, (remainder, modes, heads) in enumerate(_checked(system, scalar, wanted)):
+    for attempt, (remainder, modes, heads) in enumerate(frames(system, scalar, wanted, margin)):
         frame = remainder.frame
         step = natural_step([*remainder.coefficients, *frame.gauge, remainder.diagonal])
         try:
             bounds, bits = _nearest(remainder, modes, step, start)
         except TooNear:
+            if best is not None:
+                break
             if attempt >= 3:
                 raise
             continue
@@ -215,5 +235,6 @@ def survey(system: System, scalar: bool, wanted: Wanted, start: fmpq | None = No
             best = cost, Outline(frame, tuple(heads), bounds.line.start, step, bits), bounds
         deep = compare(frame.cut, X**-16) < 0
         if start is not None or not modes or cost < _CHEAP * 2**attempt or deep or not gained:
-            return best[1:]
-    raise AssertionError
+            break
+    assert best is not None
+    return best[1:]

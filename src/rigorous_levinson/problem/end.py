@@ -3,7 +3,13 @@
 from dataclasses import dataclass
 
 import sympy
+from flint import arb
 
+from rigorous_levinson.balls.convert import Uncertain
+from rigorous_levinson.balls.evaluate import ball
+from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.errors import InputError
+from rigorous_levinson.problem.read import Parameters, read_number
 from rigorous_levinson.problem.system import System
 
 
@@ -34,3 +40,21 @@ class End:
 
     def __str__(self) -> str:
         return str(self.point) + (("+" if self.side > 0 else "-") if self.finite else "")
+
+
+def read_end(value: object, parameters: Parameters = None) -> End:
+    """Read oo, -oo or a real number. A finite end is approached from the right, unless its text ends in a minus.
+
+    >>> print(read_end("-inf"), read_end(0), read_end("1-"))
+    -oo 0+ 1-
+    """
+    text = value.strip().replace("\N{MINUS SIGN}", "-") if isinstance(value, str) else ""
+    sided = len(text) > 1 and text[-1] in "+-"
+    point = read_number(text[:-1] if sided else value, parameters=parameters, infinite=True)
+    end = End(point, -1 if sided and text[-1] == "-" else 1)
+    if not end.finite:
+        return End(point)
+    with working(LOW):
+        if point.has(Uncertain) or not isinstance(ball(point), arb):
+            raise InputError(f"an end must be oo, -oo or an exact real number, not {point}")
+    return end

@@ -9,11 +9,12 @@ from flint import acb, acb_mat, arb, arb_mat, fmpq
 from rigorous_levinson.balls.asymptotic.model import HalfLine
 from rigorous_levinson.balls.asymptotic.series import TooShallow
 from rigorous_levinson.balls.convert import Ball
-from rigorous_levinson.balls.field import ONE, Number, enclose
+from rigorous_levinson.balls.field import ONE, Number, Undecided, enclose
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.end import End
 from rigorous_levinson.problem.system import System
+from rigorous_levinson.progress import BudgetError
 from rigorous_levinson.proof.basis import Behaviour, Head, basis, is_unique
 from rigorous_levinson.proof.frame import Bounds, Frame, Remainder
 from rigorous_levinson.proof.levinson import Correction, Family, levinson
@@ -63,7 +64,9 @@ def combination(condition: Condition, modes: tuple[Behaviour, ...]) -> dict[int,
     if condition.like is None:
         if condition.mode is None or not 0 <= condition.mode < len(modes):
             raise NoSuchMode(f"there is no mode {condition.mode}")
-        return {condition.mode: ONE}
+        growth = modes[condition.mode].growth
+        # At a finite end, log t = -log|x - end|, and a mode has the coefficient 1 on the power of the latter.
+        return {condition.mode: -ONE if condition.end.finite and growth.log.q == 1 and growth.log.p % 2 else ONE}
     if not condition.system.scalar:
         raise NoSuchMode("a solution of a system is chosen by its mode")
     t = condition.system.variable
@@ -74,8 +77,12 @@ def combination(condition: Condition, modes: tuple[Behaviour, ...]) -> dict[int,
             break
         except TooShallow as error:
             failure = error
+        except (BudgetError, Undecided):
+            raise
+        except ProofError as error:
+            raise NoSuchMode(f"{condition.like} has no expansion at the end: {error}") from None
     else:
-        raise failure
+        raise NoSuchMode(str(failure))
     if found is None:
         raise NoSuchMode(f"no solution is asymptotic to {condition.like}")
     return found
@@ -94,12 +101,15 @@ class Enclosure:
         """The t at which `linear_form` holds."""
         return self.members[0][1].origin
 
-    def linear_form(self) -> tuple[acb_mat, acb_mat]:
+    def linear_form(self) -> tuple[arb_mat | acb_mat, tuple[Ball, ...]]:
         """Return a matrix and a vector whose product is Y at the origin. All uncertainty of eta is in the vector."""
-        rows = zip(*((part.matrix * c).tolist() for c, part in self.members), strict=True)
-        matrix = acb_mat([[entry for piece in row for entry in piece] for row in rows])
-        factor = acb_mat([[entry] for _, part in self.members for entry in part.factor.entries()])
-        return matrix, factor
+        pieces = zip(*((part.matrix * c).tolist() for c, part in self.members), strict=True)
+        rows = [[entry for piece in row for entry in piece] for row in pieces]
+        factor = [entry for _, part in self.members for entry in part.factor.entries()]
+        if not self.real:
+            return acb_mat(rows), tuple(factor)
+        matrix = arb_mat([[entry.real for entry in row] + [-entry.imag for entry in row] for row in rows])
+        return matrix, (*(entry.real for entry in factor), *(entry.imag for entry in factor))
 
     def beyond(self, t: arb) -> list[Ball]:
         """Enclose Y at the points of this ball that have t >= start."""

@@ -4,23 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cmp_to_key, reduce
 
-from flint import fmpq
-
 from rigorous_levinson.balls.asymptotic.growth import Growth
-from rigorous_levinson.balls.asymptotic.monomial import Monomial, X, compare, larger
+from rigorous_levinson.balls.asymptotic.monomial import Monomial, compare, larger
 from rigorous_levinson.balls.asymptotic.series import TooShallow, Vector, transpose
-from rigorous_levinson.balls.field import ZERO, Number, is_zero
+from rigorous_levinson.balls.field import ONE, ZERO, Number, is_zero
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.proof.frame import Remainder, Residual, is_integrable
 
 
 @dataclass(frozen=True)
 class Head:
-    """A proposal: some solution is exp(phase of `column`) (vector + G eta), with eta = O(x^-weight)."""
+    """A proposal: some solution is exp(phase of `column`) (vector + G eta), with eta = O(weight)."""
 
     column: int
     vector: Vector
-    weight: fmpq
+    weight: Monomial
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,17 +47,19 @@ def leading_term(vector: Vector) -> tuple[Monomial, tuple[Number, ...]]:
 
 
 def _behaviour(remainder: Remainder, head: Head, scalar: bool) -> Behaviour:
-    frame = remainder.frame
-    if not (0 <= head.column < len(head.vector) == len(frame.phases) and head.weight > 0):
+    frame, weight = remainder.frame, head.weight
+    if not (
+        0 <= head.column < len(head.vector) == len(frame.phases) and weight.positive and weight.trend < 0 == weight.log
+    ):
         raise ProofError("a mode does not fit its frame")
     same = head.vector == transpose(frame.gauge)[head.column]
     residual = remainder.columns[head.column] if same else Residual(remainder, head.vector, head.column)
-    if not all(is_integrable(entry.times(fmpq(1), X**head.weight)) for entry in residual.reduced):
+    if not all(is_integrable(entry.times(ONE, weight.inverse)) for entry in residual.reduced):
         raise TooShallow("the series of a mode is not proved to the order that its weight needs")
     watched = slice(1 if scalar else None)
     order, leading = leading_term(head.vector[watched])
     # This is the link: eta -> 0 is not enough, G eta has to be smaller than the leading term.
-    if not all(entry.is_below(order * X**head.weight) for row in frame.gauge[watched] for entry in row):
+    if not all(entry.is_below(order / weight) for row in frame.gauge[watched] for entry in row):
         raise TooShallow("the error of a mode is not proved to be smaller than its leading term")
     if not is_zero(next((c for c in leading if not is_zero(c)), ZERO) - 1):
         raise ProofError("a mode must be scaled so that the first entry of its leading vector that is not 0 is 1")

@@ -14,7 +14,7 @@ from rigorous_levinson.balls.field import Number, enclose
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.proof.basis import Behaviour
 from rigorous_levinson.proof.dichotomy import steady_sign
-from rigorous_levinson.proof.frame import Bounds, neumann
+from rigorous_levinson.proof.frame import Bounds, Remainder, neumann
 
 Correction = Sequence[Mapping[Monomial, Ball]]
 """A proposal for the later terms z of a mode: component j is the sum of c m(x) / m(X), with exact numbers c."""
@@ -28,16 +28,16 @@ def disc(radius: arb) -> acb:
 
 @dataclass(frozen=True)
 class Family:
-    """The solutions Y = exp(phase) (vector + G eta) on the half-line that have eta = O(x^-weight).
+    """The solutions Y = exp(phase) (vector + G eta) on the half-line that have eta = O(weight).
 
     There is exactly one for each value sigma of the `smaller` components of eta(X). Its eta is affine in sigma, and
-    |eta(x)| <= growth (forcing + |sigma|) (x / X)^-weight, entry by entry.
+    |eta(x)| <= growth (forcing + |sigma|) weight(x) / weight(X), entry by entry.
     """
 
     bounds: Bounds
     phase: Series
     vector: Sequence[Model]
-    weight: fmpq
+    weight: Monomial
     smaller: tuple[int, ...]
     growth: arb_mat
     forcing: arb_mat
@@ -49,18 +49,18 @@ class Family:
         return acb_mat([[entry.at(x)] for entry in self.vector]) * scale, gauge * scale
 
     def at(self, x: arb, error: arb_mat) -> acb_mat:
-        """Enclose Y(x), given that |eta| <= error (x / X)^-weight."""
+        """Enclose Y(x), given that |eta| <= error weight(x) / weight(X)."""
         vector, gauge = self.parts(x)
-        decay = (self.bounds.line.start / x) ** self.weight
+        decay = abs(self.weight.at(x) / self.weight.at(arb(self.bounds.line.start)))
         return vector + gauge * acb_mat([[disc(entry * decay)] for entry in error.entries()])
 
 
-def smaller_components(bounds: Bounds, mode: Behaviour) -> tuple[int, ...]:
-    """Prove the dichotomy for Re F_j + weight / x, and return the j for which it is negative."""
-    diagonal, smaller = bounds.remainder.diagonal, []
+def smaller_components(remainder: Remainder, mode: Behaviour, start: fmpq) -> tuple[int, ...]:
+    """Prove the dichotomy for Re F_j - weight' / weight, and return the j for which it is negative."""
+    diagonal, smaller = remainder.diagonal, []
     for j, entry in enumerate(diagonal):
-        shifted = entry - diagonal[mode.head.column] + Series.term(mode.head.weight, X.inverse)
-        sign, lead = steady_sign(shifted, bounds.line.start)
+        shifted = entry - diagonal[mode.head.column] - Series(dict(mode.head.weight.slope))
+        sign, lead = steady_sign(shifted, start)
         if lead is None or compare(lead, X.inverse) < 0:
             raise ProofError("the dichotomy fails: the weight of a mode equals a difference of exponents")
         if sign < 0:
@@ -85,12 +85,12 @@ def _drift(bounds: Bounds, difference: Series, terms: Mapping[Monomial, Ball]) -
 def levinson(bounds: Bounds, mode: Behaviour, correction: Correction) -> Family:
     """Bound the solutions with this mode's head, by the residual of head + G z."""
     line, head, remainder = bounds.line, mode.head, bounds.remainder
-    weight = X**-head.weight
+    weight = head.weight
     if len(correction) != len(head.vector) or not all(
         c.is_finite() and c.is_exact() and compare(m, weight) <= 0 for terms in correction for m, c in terms.items()
     ):
-        raise ProofError("the later terms of a mode must be exact, and O(x^-weight)")
-    smaller = smaller_components(bounds, mode)
+        raise ProofError("the later terms of a mode must be exact, and no larger than its weight")
+    smaller = smaller_components(remainder, mode, line.start)
     growth = neumann(bounds.integrals.tolist(), "the integral of the remainder")
 
     z = [Model.scaled(line, terms.items()) for terms in correction]

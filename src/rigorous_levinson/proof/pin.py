@@ -15,7 +15,7 @@ class NotPinned(ProofError):
 
 @dataclass(frozen=True)
 class Member:
-    """Y(origin) = matrix * factor, and |eta(x)| <= error (x / X)^-weight on the half-line."""
+    """Y(origin) = matrix * factor, and |eta(x)| <= error weight(x) / weight(X) on the half-line."""
 
     family: Family
     origin: fmpq

@@ -1,0 +1,173 @@
+"""A solution that is fixed by its behaviour at an end."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import log
+from typing import Any
+
+import sympy
+from flint import acb_mat, arb, arb_mat, fmpq
+
+from rigorous_levinson.balls.convert import Uncertain, exact, to_fmpq
+from rigorous_levinson.balls.elementary import settled
+from rigorous_levinson.balls.evaluate import ball
+from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.errors import InputError, ProofError
+from rigorous_levinson.formal.plan import Options, propose
+from rigorous_levinson.formal.survey import folds, survey
+from rigorous_levinson.problem.write import write
+from rigorous_levinson.proof.asymptote import Asymptote, Condition, Enclosure, NoSuchMode, Tail, combination
+from rigorous_levinson.proof.basis import Behaviour
+from rigorous_levinson.proof.pin import NotPinned
+from rigorous_levinson.proof.step import Step
+from rigorous_levinson.solutions.chart import Vector, hull
+from rigorous_levinson.solutions.modes import like_of, listing
+from rigorous_levinson.solutions.solution import Anchor, Evidence, Path, Solution
+from rigorous_levinson.stepping.carry import carry
+
+_PIECES = 256  # a range beyond X is enclosed in this many pieces
+
+
+@dataclass(frozen=True)
+class TailProof:
+    """The witnesses of an anchor. `inward` leads from X to the base, in t, if a pin needs it; `bits` is for the pin."""
+
+    tail: Tail
+    inward: tuple[Step, ...]
+    bits: int
+    enclosure: Enclosure
+
+
+def find_asymptote(condition: Condition, start: fmpq | None = None) -> Asymptote:
+    """Search for an outline, and check it."""
+
+    def wanted(modes: tuple[Behaviour, ...]) -> list[int]:
+        try:
+            return list(combination(condition, modes))
+        except NoSuchMode as error:
+            raise InputError(f"{error}. {listing(modes, condition.system.variable, condition.end)}") from None
+
+    with working(LOW):
+        return Asymptote(
+            condition, *survey(condition.end.move(condition.system), condition.system.scalar, wanted, start)
+        )
+
+
+class AsymptoticSolution(Solution):
+    """What `solve` returns. `unique` says whether the condition at the end admits no other solution.
+
+    If it does admit others, all values still belong to one and the same solution. A complex point is reached along
+    the horizontal line from the infinite end, or along a straight segment from a finite one.
+    """
+
+    def __init__(self, condition: Condition, options: Options, **settings: Any) -> None:
+        super().__init__(condition.system, **settings)
+        self._condition, self._options = condition, options
+        self._asymptote = find_asymptote(condition, options.start)
+        self.unique = self._asymptote.unique
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "_asymptote": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self._asymptote = find_asymptote(self._condition, self._options.start)  # the search is deterministic
+
+    @property
+    def description(self) -> str:
+        """Which solution this is, in a sentence."""
+        condition, x = self._condition, self.system.variable
+        if condition.like is None:
+            mode = self._asymptote.modes[next(iter(self._asymptote.combination))]
+            name = self.system.unknown if self.system.scalar else "Y"
+            behaviour = f"mode {condition.mode}, {name} ~ {write(like_of(mode, x, condition.end, self.system.scalar))}"
+        else:
+            behaviour = f"{self.system.unknown} ~ {write(condition.like)}"
+        behaviour += f" as {x} -> {condition.end}"
+        if self.unique:
+            return f"The one solution with {behaviour}."
+        return (
+            f"One of many solutions with {behaviour}: adding a smaller solution gives another. "
+            "All values here belong to the same one."
+        )
+
+    def _position(self, t: fmpq) -> sympy.Expr:
+        return self._condition.end.position(exact(t))
+
+    def _pinned(self, tail: Tail, enclose: Callable[[Callable[[], arb_mat | acb_mat]], Enclosure]) -> TailProof:
+        """Apply the pins, if there are any. The modes grow apart on the way to the base, and that many bits cancel."""
+        outline, system, steps = self._asymptote.outline, self._asymptote.remainder.system, []
+
+        def inward() -> arb_mat | acb_mat:
+            moved = carry(system, [exact(tail.start), exact(outline.base)], bits)
+            steps[:] = moved.steps
+            return moved.matrix
+
+        extra = 0 if self.unique else int(2 * folds(outline.frame, tail.start) / log(2)) + LOW
+        for bits in (tail.bits + extra, 2 * (tail.bits + extra)):
+            with working(bits):
+                try:
+                    enclosure = enclose(inward)
+                    return TailProof(tail, tuple(steps), bits, enclosure)
+                except NotPinned as error:
+                    failure = error
+        raise failure
+
+    def _anchor(self, bits: int) -> Anchor:
+        tail, families = propose(self._asymptote, bits, self._options, self._uncertain)
+        proof = self._pinned(tail, lambda inward: self._asymptote.enclose(families, inward))
+        with working(proof.bits):
+            return Anchor(self._position(proof.enclosure.origin), *proof.enclosure.linear_form(), proof)
+
+    def _proof(self, bits: int) -> TailProof:
+        proof = self._anchored(bits).witness
+        assert isinstance(proof, TailProof)
+        return proof
+
+    def _is_carried(self, point: sympy.Expr, bits: int) -> bool:
+        end = self._condition.end
+        if point == end.point:
+            raise ProofError(f"{self.system.variable} = {point} is the end itself; give a point beside it")
+        t = end.distance(point)
+        return not (isinstance(ball(t), arb) and ball(t - exact(self._proof(bits).tail.start)) >= 0)
+
+    def _route(self, point: sympy.Expr, way: Path, bits: int) -> Path:
+        end, base = self._condition.end, self._asymptote.outline.base
+        first, corners = (*way, point)[0], []
+        if not isinstance(value := ball(first), arb):
+            corners = [self._position(base)]
+            if not end.finite:
+                along = end.distance(exact(to_fmpq(value.real.mid()).round()))
+                height = exact(to_fmpq(value.imag.mid())) if first.has(Uncertain) else sympy.im(first)
+                corner = end.position(max(along, exact(base)))
+                corners = [corner, corner + sympy.I * height]
+        return (self._anchored(bits).point, *corners, *way, point)
+
+    def _beyond(self, t: Callable[[], arb], bits: int) -> tuple[Vector, int]:
+        """Enclose Y where t >= X, with more bits for the size of the phase. Return those bits too."""
+        enclosure, phases = self._proof(bits).enclosure, self._asymptote.outline.frame.phases
+        size = max(abs(phase.at(t())).upper() for phase in phases) + 1
+        bits += LOW + int(min(float(size.log()) / log(2), 2**20))
+        with working(bits):
+            return tuple(map(settled, enclosure.beyond(t()))), bits
+
+    def _enclose(self, point: sympy.Expr, way: Path, bits: int) -> Evidence:
+        if way or self._is_carried(point, bits):
+            return super()._enclose(point, way, bits)
+        values, precision = self._beyond(lambda: ball(self._condition.end.distance(point)).real, bits)
+        return Evidence(values, (point,), (), self._proof(bits), precision)
+
+    def _cover(self, start: sympy.Expr, end: sympy.Expr, way: Path, bits: int) -> Vector:
+        near = [point for point in (start, end) if self._is_carried(point, bits)]
+        far = [point for point in (start, end) if point not in near]
+        if way or not far or not all(isinstance(ball(point), arb) for point in near):
+            return super()._cover(start, end, way, bits)
+        joint, parts = self._position(self._proof(bits).tail.start), []
+        if near:
+            parts.append(super()._cover(near[0], joint, way, bits))
+            far.append(joint)
+        low, high = (ball(self._condition.end.distance(point)).real for point in far)
+        cuts = [low, *((low * (high / low) ** fmpq(k, _PIECES)).mid() for k in range(1, _PIECES)), high]
+        for a, b in zip(cuts, cuts[1:], strict=False):  # however the cuts are rounded, the pieces cover the range
+            parts.append(self._beyond(lambda a=a, b=b: a.union(b), bits)[0])  # type: ignore[misc]
+        return hull(parts)

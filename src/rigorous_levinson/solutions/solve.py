@@ -1,0 +1,92 @@
+"""Solutions that are fixed by their behaviour at an end."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy
+
+from rigorous_levinson import progress
+from rigorous_levinson.balls.evaluate import rational
+from rigorous_levinson.errors import InputError
+from rigorous_levinson.formal.plan import METHODS, Options
+from rigorous_levinson.limits import check_order, check_size, check_whole
+from rigorous_levinson.problem.end import End, read_end
+from rigorous_levinson.problem.read import read_expression, read_number, read_system
+from rigorous_levinson.proof.asymptote import Condition
+from rigorous_levinson.solutions.accuracy import BUDGET
+from rigorous_levinson.solutions.fixed import AsymptoticSolution
+
+
+def _options(end: End, start: object, order: object, method: object, parameters: Any) -> Options:
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"the method must be one of {', '.join(METHODS)}")
+    t = None
+    if start is not None:
+        point = read_number(start, parameters=parameters)
+        t = end.distance(point)
+        if not (t.is_Rational and t > 0):
+            side = (
+                "at a rational distance from the end, on its side"
+                if end.finite
+                else "rational, with the sign of the end"
+            )
+            raise InputError(f"the start must be {side}, and {point} is not")
+    return Options(None if t is None else rational(t), None if order is None else check_order(order), method)
+
+
+def solve(
+    equation: object,
+    *,
+    like: object = None,
+    mode: int | None = None,
+    to: object = sympy.oo,
+    digits: int = 15,
+    parameters: Mapping[Any, Any] | None = None,
+    variable: str | sympy.Symbol | None = None,
+    start: object = None,
+    order: int | None = None,
+    method: str = "recurrence",
+    budget: float | None = BUDGET,
+) -> AsymptoticSolution:
+    """Return the solution with y / like -> 1 as x tends to `to`, as a function that gives proved enclosures.
+
+    Give `mode`, an index into `modes(equation)`, in place of `like` for a system. If `like` oscillates, as
+    sin(x) / x does, the condition is that y - like is o(its amplitude).
+
+    The `start` X of the half-line and the `order` of the series are chosen to reach the `digits`, unless they are
+    given. `method` is "recurrence" or "transformations". `budget` is the number of seconds for each call.
+
+    >>> y = solve("y''' - x^2*y'' - x*y' + y = 0", like="1/x", digits=30)
+    >>> print(y(0)[0].str(30, radius=False), y.unique)
+    1.87778588020348913268236076005 True
+    """
+    system, end = read_system(equation, parameters=parameters, variable=variable), read_end(to, parameters)
+    if (like is None) == (mode is None):
+        raise InputError("give either like or mode, to say which solution is meant; `modes` lists the choices")
+    if like is None:
+        condition = Condition(system, end, mode=check_whole(mode, "mode", 0, system.size - 1))
+    elif system.scalar:
+        condition = Condition(system, end, like=read_expression(like, system.variable, parameters=parameters))
+    else:
+        raise InputError("a solution of a system is chosen with mode, not like; `modes` lists the choices")
+    options = _options(end, start, order, method, parameters)
+    with progress.budget(budget):
+        return AsymptoticSolution(condition, options, digits=digits, budget=budget, parameters=parameters)
+
+
+def hypergeometric_equation(n: int, alpha: object, coefficients: Sequence[object]) -> sympy.Eq:
+    """Return y^(n) = x^alpha (a_0 y + a_1 x y' + ... + a_m x^m y^(m)), which is (6.1) of the paper, with m < n.
+
+    >>> print(hypergeometric_equation(3, 0, [-1, 1, 1]).rhs)
+    x**2*Derivative(y(x), (x, 2)) + x*Derivative(y(x), x) - y(x)
+    """
+    if (
+        isinstance(coefficients, str)
+        or not hasattr(coefficients, "__len__")
+        or not 0 < len(coefficients) <= check_size(n)
+    ):
+        raise InputError(f"the coefficients must be a list of 1 to {n} numbers: a_0, a_1, ...")
+    x, power = sympy.Symbol("x"), read_number(alpha)
+    y = sympy.Function("y")(x)
+    terms = (read_number(a) * x ** (power + j) * y.diff(x, j) for j, a in enumerate(coefficients))
+    return sympy.Eq(y.diff(x, n), sympy.Add(*terms))
