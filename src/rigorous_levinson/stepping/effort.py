@@ -13,7 +13,7 @@ from rigorous_levinson.stepping.sizes import accuracy, log2, log2_middle, log2_r
 
 _BITS_PER_GROWTH = 1.5  # a little above log2(e)
 _SKEW_BITS_PER_TERM = 2.5
-_DEGREE_PER_BIT = 0.55
+_DEGREE_PER_BIT = 0.42
 
 
 def _round_up(bits: float) -> int:
@@ -137,8 +137,10 @@ class Effort:
             proved = ProvedStep(replace(step, order=series.order), series, bound, matrix, opening)
             lacking = self._wanted(growth) - accuracy(matrix)
             if lacking <= 0:
-                if not attempt and log2_middle(series.latest()) > -goal - 32:
-                    self.spare_terms = max(-_BITS_PER_GROWTH * self.growth, self.spare_terms + min(0, lacking + 6) / 2)
+                overshoot = max(0, -goal - log2_middle(series.latest()))
+                if not attempt:
+                    surplus = min(0, lacking + overshoot + 6)
+                    self.spare_terms = max(-_BITS_PER_GROWTH * self.growth, self.spare_terms + 0.7 * surplus)
                 return proved, 0
             lacking, last = min(lacking, max(16, goal / 2)) + 3, series.latest()
             if log2_radius(last) > log2_middle(last) - 2 and log2_radius(last) > -goal - lacking:
@@ -155,7 +157,7 @@ class Effort:
 
 
 def _extend(series: Series, order: int, goal: float, parts: int) -> None:
-    """Go on to `order`, then in strides of 1/parts until the last terms are below 2^-goal or are lost in their radii."""
+    """Go on to `order`, then by 1/parts at a time until the last terms are below 2^-goal or lost in their radii."""
     before = None
     weight = series.equation.size - 1 if series.equation.scalar else 0
     while True:
