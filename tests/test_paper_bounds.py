@@ -152,7 +152,7 @@ SMALL = Matrix([[1, 2, 0], [-1, 0, 1], [1, 0, 1]])
     "rho, phases, gauge, shape",
     [
         (1, [x**2 + x, -(x**2), 3 * x], sympy.eye(3) + SMALL / (x**2 + 1), (2, 1)),
-        (1, [-(x**3), x + log(x), -x], sympy.eye(3) + SMALL / x**3, (1, 2)),
+        (1, [-(x**3) / 50, x + log(x), -x], sympy.eye(3) + SMALL / x**3, (1, 2)),
         (1 / x, [x**2, log(x) / 2, -log(x) / 3], sympy.eye(3) + SMALL / x**4, (1, 1)),
         (1, [x**2, -(x**2)], Matrix([[1, 1 / x**2], [1 / x**3, 1]]), (2, 1)),
         (1, [x, -x], Matrix([[1, log(x) / x**2], [exp(-x), 1 + 1 / x]]), (0, None)),
@@ -232,10 +232,15 @@ def test_the_callers_precision_plays_no_part():
 
 
 def test_ranges_paths_and_pickles():
-    y = pickle.loads(pickle.dumps(paper(4).prove(start=10).solution(2)))
-    for ends_, point in (((9, 12), 9), ((12, 9), 12), ((20, 21), "20.5"), ((1, 2), "1.5")):
+    y = pickle.loads(pickle.dumps(paper(8).prove(start=5).solution(2)))
+    for ends_, point in (((4, 6), 4), ((6, 4), 6), ((20, 21), "20.5"), ((1, 2), "1.5")):
         whole, inner = y.over(*ends_)[0], y(point)[0]
         assert whole.is_finite() and whole.contains(inner) and whole.rad() < inner / 2
-    assert y(0, path=["5 + I"]).contains(AT_ZERO[0]) and y(0).digits >= 7
-    lower, upper = y.bounds([k + 0.5 for k in range(5, 15)])
+    assert y(0, path=["2 + I"]).contains(AT_ZERO[0]) and y(0).digits >= 7
+    lower, upper = y.bounds([k + 0.5 for k in range(10)])
     assert all(0 < high - low < 1e-7 for low, high in zip(lower, upper, strict=True))
+
+
+def test_the_total_error_decays_like_the_remainder_however_large_lambda_is():
+    bounds = LevinsonSystem(1, [x**5, 1, 2], sympy.ones(3) / (3 * x + 1)).transform(order=2).prove(start=30)
+    assert bounds.remainder_norm(10**6) <= bounds.total_error(10**6) < 4 * bounds.remainder_norm(10**6)

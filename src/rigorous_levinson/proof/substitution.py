@@ -68,11 +68,11 @@ class Substitution:
         modes = []
         for phase, column in zip(frame.phases, transpose(rows), strict=True):
             order, leading = leading_term(column)
+            if not all(Series({}, entry.error).is_below(order) for entry in column):
+                raise TooShallow("the leading term of a mode is not known to the order that was computed")
             # The link: eta = O(x^(1 + e) defect) for each e > 0, and T G eta has to be smaller than the leading term.
             if defect and widest and not is_integrable(Series.term(ONE, defect * widest / order)):
                 raise ProofError("the error of a mode is not proved to be smaller than its leading term")
-            if not any(leading):
-                raise TooShallow("a mode vanishes to the order that was computed")
             modes.append((Growth.of(phase, order), [enclose(c) for c in leading]))
         for growth, _ in modes:
             alike = acb_mat([leading for other, leading in modes if growth.order(other) == 0])

@@ -1,12 +1,14 @@
 """The corrected total error (4.1), as a bound on a half-line. See docs/theory.md, "The total error (4.1)"."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 from flint import arb
 
 from rigorous_levinson.balls.asymptotic import model, series
 from rigorous_levinson.balls.asymptotic.envelope import Envelope, TooNear
 from rigorous_levinson.balls.asymptotic.model import Model
+from rigorous_levinson.balls.asymptotic.monomial import UNIT, larger
 from rigorous_levinson.balls.asymptotic.series import NOTHING, Matrix, Series, transpose
 from rigorous_levinson.proof.classical import largest
 from rigorous_levinson.proof.frame import Bounds, Models
@@ -25,7 +27,9 @@ def _dropped(bounds: Bounds, before: Matrix, change: Matrix, after: Matrix) -> E
     cut, found = bounds.remainder.frame.cut, []
     rows = [(*c, *(-entry for entry in p)) for c, p in zip(before, change, strict=True)]
     columns = [(*p, *c) for p, c in zip(transpose(change), transpose(after), strict=True)]
-    left, right = ([([e.cut(cut) for e in line], bounds.models(line)) for line in side] for side in (rows, columns))
+    widest = reduce(larger, (entry.order for line in (*rows, *columns) for entry in line), None)
+    short = cut / (widest or UNIT)  # smaller terms of a factor stay below the cut in every product
+    left, right = ([([e.cut(short) for e in line], bounds.models(line)) for line in side] for side in (rows, columns))
     for i, (row, row_models) in enumerate(left):
         for j, (column, column_models) in enumerate(right):
             linear = before[i][j] - after[i][j] - change[i][j].derivative()

@@ -124,10 +124,7 @@ class LevinsonSystem:
         gauge: Any,
         *,
         rho: Any = None,
-        large: int | None = None,
         step: Any = None,
-        rho_order: int | None = None,
-        lambda_order: int | None = None,
         parameters: Parameters = None,
         variable: str | sympy.Symbol | None = None,
     ) -> LevinsonSystem:
@@ -143,7 +140,7 @@ class LevinsonSystem:
             raise InputError(f"the gauge must be a {size} by {size} matrix, like the system")
         rho = None if rho is None else _read("rho", read_expression, rho, x, parameters=parameters)
         self, change = cls.__new__(cls), Substitution(original, sympy.ImmutableMatrix(matrix.rows))
-        self._set(change.system, change, (), _hints(rho, size, large, step, rho_order, lambda_order))
+        self._set(change.system, change, (), _hints(rho, size, None, step, None, None))
         return self
 
     def _set(self, system: System, change: Substitution | None, stated: tuple[sympy.Expr, ...], hints: Hints) -> None:
