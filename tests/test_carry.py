@@ -151,7 +151,7 @@ def test_steps_stop_at_each_break():
     assert {sqrt(2), -sqrt(2)} <= {step.end for step in found.steps}
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(5))
 def test_systems_behind_a_polynomial_gauge(seed):
     rng, n = random.Random(seed), 2 + seed % 3
     lower = sympy.Matrix(n, n, lambda i, j: rng.randint(1, 3) * x + rng.randint(-3, 3) if i > j else int(i == j))

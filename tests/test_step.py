@@ -120,6 +120,16 @@ def test_the_remainder_holds_inside_the_step():
                 piece.at(acb(0.5, 1))
 
 
+@pytest.mark.parametrize("radius", [2.0**-40, 2.0**-10, 0.25])
+@pytest.mark.parametrize("centre", [0, 0.5])
+def test_a_range_inside_the_step_holds_its_end_values(centre, radius):
+    (piece,) = pieces(System(((2 * x,),), x), [Step(-S.One, S.One, 80, 110)])
+    found = piece.over(arb(centre, radius))[0, 0]
+    with working(300):
+        low, high = ((arb(centre + r) ** 2 - 1).exp() for r in (-radius if centre else 2.0**-200, radius))
+        assert found.contains(low) and found.contains(high) and found.rad() < 12 * (high - low)
+
+
 @pytest.mark.parametrize("entry", [1 / (x - 1), 1 / (x**2 - 2), 1 / (x - pi / 3), 1 / (x - 2), sympy.sqrt(x - 1)])
 @pytest.mark.parametrize("degree", [0, 10])
 def test_a_step_over_a_singular_point_is_refused(entry, degree):

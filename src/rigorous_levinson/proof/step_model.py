@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from flint import acb_mat, acb_poly, arb, arb_mat
+from flint import acb_mat, acb_poly, arb, arb_mat, ctx
 
 from rigorous_levinson.balls.convert import Ball
 from rigorous_levinson.balls.evaluate import ball
@@ -12,8 +12,16 @@ from rigorous_levinson.balls.precision import working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.step import ProvedStep, Step, scaling, widen
-from rigorous_levinson.proof.step_equation import Matrix, Polynomial, absolute, norm
+from rigorous_levinson.proof.step_equation import Matrix, Polynomial, absolute, norm, total
 from rigorous_levinson.proof.transport import Product, chain
+
+
+def _variation(p: Polynomial, centre: arb, radius: arb) -> arb:
+    """Bound |p(s) - p(centre)| on a part |s - centre| <= radius of [-1, 1]."""
+    if radius < arb(2) ** (-ctx.prec // 3):  # Taylor's theorem is as tight here, and far cheaper
+        slope = p.derivative()
+        return total([radius * slope(centre), radius * radius * norm(slope.derivative()) / 2])
+    return norm(p(type(p)([centre, radius])).right_shift(1))
 
 
 @dataclass(frozen=True)
@@ -79,14 +87,12 @@ class Piece:
             low, high = s.lower().max(arb(-1)), s.upper().min(arb(1))
             if not low <= high:
                 raise ProofError(f"the point is not on the step from {self.step.start} to {self.step.end}")
-            # A narrow ball goes in as it is. A wide one would miss the cancellation between the terms.
-            narrow = s.rad() < arb(2) ** (32 - self.step.precision)
-            line = [(low + high) / 2, (high - low) / 2]
-            values = []
-            for row, errors in zip(self.polynomials, self.remainder.tolist(), strict=True):
-                for p, error in zip(row, errors, strict=True):
-                    moved = type(p)([p(s)]) if narrow else p(type(p)(line))
-                    values.append(widen(moved[0], error + norm(moved.right_shift(1))))
+            centre, radius = (low + high) / 2, (high - low) / 2
+            values = [
+                widen(p(centre), error + _variation(p, centre, radius))
+                for row, errors in zip(self.polynomials, self.remainder.tolist(), strict=True)
+                for p, error in zip(row, errors, strict=True)
+            ]
             kind = arb_mat if isinstance(values[0], arb) else acb_mat
             return kind(len(self.polynomials), self.initial.ncols(), values)
 

@@ -16,7 +16,7 @@ def log2(size: arb) -> float:
     """About log2 of an upper bound of |size|; huge where that is not finite, and hugely negative at 0."""
     if not size.is_finite():
         return float(_HUGE)
-    mantissa, exponent = size.abs_upper().man_exp()
+    mantissa, exponent = (size.mid() if size.is_exact() else size.abs_upper()).man_exp()
     return float(max(-_HUGE, min(_HUGE, int(exponent) + mantissa.bit_length())) if mantissa else -_HUGE)
 
 
@@ -42,5 +42,4 @@ def accuracy(matrix: Matrix) -> float:
     entries = matrix.entries()
     if all(entry.is_exact() for entry in entries):
         return math.inf
-    # log2 of the norm and of the radius are rounded apart, since either may be out of a float's range.
     return -log2(total([z.rad() for z in entries]) / total([z.mid() for z in entries]))

@@ -105,7 +105,7 @@ class Stepper:
             return None
         score = max(growth / effort.allowed_growth(), crowding / 2.5, nearness / (0.45 if poles < 3 else 0.3))
         if equation.slack:
-            excess = log2(total(equation.slack)) + effort.slack_bits(growth)
+            excess = max(map(log2, equation.slack)) + 2 + effort.slack_bits(growth)
             if excess > 0 and degree < full and score <= _TOO_LONG:
                 self.degree = min(full, degree + max(4, degree // 2))
                 return self._try(here, there)
