@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .solutions.exchange import Verdict
     from .solutions.initial import integrate, transition
     from .solutions.modes import Mode, modes
+    from .solutions.paper import LevinsonSystem
     from .solutions.solution import Solution
     from .solutions.solve import hypergeometric_equation, solve
     from .solutions.values import Values
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "InputError",
+    "LevinsonSystem",
     "Mode",
     "ProofError",
     "Solution",
@@ -32,6 +34,7 @@ __all__ = [
 
 # Names load on first use, so that a command imports only what it needs.
 _HOMES = {
+    "LevinsonSystem": "solutions.paper",
     "Mode": "solutions.modes",
     "Solution": "solutions.solution",
     "Values": "solutions.values",

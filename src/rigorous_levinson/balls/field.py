@@ -13,11 +13,12 @@ from itertools import zip_longest
 from typing import Any, TypeAlias
 
 import sympy
-from flint import arb, ctx, fmpq
+from flint import arb, ctx, fmpq, fmpq_poly
 
 from rigorous_levinson.balls.convert import Ball
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import ProofError
+from rigorous_levinson.progress import check_budget
 
 ZERO, ONE = fmpq(0), fmpq(1)
 _UNIT: Polynomial = (ONE,)
@@ -126,9 +127,18 @@ def scale(a: Polynomial, factor: Number | int) -> Polynomial:
     return tuple([c * factor for c in a])
 
 
+def _rational(a: Polynomial, b: Polynomial) -> tuple[fmpq_poly, fmpq_poly] | None:
+    """Hand long polynomials over the rationals to FLINT."""
+    if min(len(a), len(b)) < 4 or any(isinstance(c, Element) for c in a + b):
+        return None
+    return fmpq_poly(list(a)), fmpq_poly(list(b))  # type: ignore[arg-type]
+
+
 def multiply(a: Polynomial, b: Polynomial) -> Polynomial:
     if a is _UNIT or b is _UNIT:
         return b if a is _UNIT else a
+    if (rational := _rational(a, b)) is not None:
+        return tuple((rational[0] * rational[1]).coeffs()) or (ZERO,)
     product: list[Number] = [ZERO] * (len(a) + len(b) - 1)
     for i, p in enumerate(a):
         if p:
@@ -148,6 +158,9 @@ def trimmed(a: Sequence[Number]) -> Polynomial:
 
 def divide(a: Polynomial, monic: Polynomial) -> tuple[Polynomial, Polynomial]:
     """Return the quotient and the remainder."""
+    if (rational := _rational(a, monic)) is not None:
+        quotient, remainder = divmod(rational[0], rational[1])
+        return tuple(quotient.coeffs()), tuple(remainder.coeffs())
     rest, degree = list(a), len(monic) - 1
     for i in range(len(a) - degree - 1, -1, -1):
         if factor := rest[i + degree]:
@@ -162,6 +175,7 @@ def bezout(a: Polynomial, monic: Polynomial) -> tuple[Polynomial, Polynomial]:
     g, s = monic, (ZERO,)
     rest, t = trimmed(a), _UNIT
     while rest:
+        check_budget()
         unit = inverse(rest[-1])
         rest, t = (*scale(rest[:-1], unit), ONE), scale(t, unit)
         quotient, remainder = divide(g, rest)

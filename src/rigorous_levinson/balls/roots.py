@@ -13,11 +13,16 @@ from rigorous_levinson.errors import ProofError
 class root_near(sympy.Function):  # type: ignore[misc]
     """root_near(z, c0, c1, ..., cn) is the root of c0 + c1 t + ... + cn t^n that is nearest to z."""
 
-    def _eval_evalf(self, prec: int) -> sympy.Expr:
-        digits = prec // 3 + 5
-        near, *coefficients = (part.evalf(digits) for part in self.args)
-        roots = sympy.Poly(coefficients[::-1], sympy.Dummy()).nroots(digits, maxsteps=500)
-        return min(roots, key=lambda root: abs(root - near))
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        """Give sympy a floating-point value, for display. No proof uses it."""
+        values = [part.evalf(prec // 3 + 10).as_real_imag() for part in self.args]
+        if not all(side.is_Number for value in values for side in value):
+            return None
+        with working(prec + 30):
+            near, *coefficients = (acb(*map(str, value)) for value in values)
+            root = nearest_root(near, coefficients)
+            real, imag = (sympy.Float(side.mid().str(prec // 3 + 5, radius=False)) for side in (root.real, root.imag))
+        return real + sympy.I * imag
 
 
 def isolate(coefficients: Sequence[Ball]) -> list[acb]:

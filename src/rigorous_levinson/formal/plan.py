@@ -103,8 +103,14 @@ def _precision(asymptote: Asymptote, start: fmpq, bits: int) -> int:
     """Return the working precision: the columns of G differ in size, and a large phase takes bits of its own."""
     rate, power, _ = max(depth_of(asymptote.modes[k].head.weight) for k in asymptote.combination)
     spread = rate * float(start) / log(2) + power * log(float(start), 2)
-    phase = log(min(folds(asymptote.outline.frame, start), 1e300) + 1, 2)
-    return bits + asymptote.outline.bits - LOW + max(0, int(2 * spread + phase))
+    outline, chosen = asymptote.outline, [asymptote.modes[k] for k in asymptote.combination]
+    if any(smaller_components(asymptote.remainder, mode, outline.base) for mode in chosen):
+        # The modes grow apart between X and the base, and the pins cancel that many bits.
+        with working(LOW):
+            rises = [float((phase.at(arb(start)) - phase.at(arb(outline.base))).real) for phase in outline.frame.phases]
+        spread += min(max(rises) - min(rises), 1e9) / log(2) * (0.55 if len(rises) == 2 else 1)
+    phase = log(min(folds(outline.frame, start), 1e300) + 1, 2)
+    return bits + outline.bits - LOW + max(0, int(2 * spread + phase))
 
 
 def propose(asymptote: Asymptote, bits: int, options: Options, wide: bool = False) -> tuple[Tail, dict[int, Family]]:

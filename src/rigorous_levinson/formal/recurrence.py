@@ -115,9 +115,9 @@ def recurrence(bounds: Bounds, mode: Behaviour, bits: int, order: int | None = N
     divisors = [Divisors(difference, line.start) for difference in differences]
     values, slopes = [], []
     for j, difference in enumerate(differences):
-        factor = Model.of(line, difference)
+        gap = Model.of(line, difference)
         pairs = [(common * m[j], common * s[j]) for m, s in zip(bounds.defect, bounds.overlap, strict=True)]
-        values.append(_layers((m + s * factor for m, s in pairs), dust, size))
+        values.append(_layers((m + s * gap for m, s in pairs), dust, size))
         slopes.append(_layers((-s for _, s in pairs), dust, size))
 
     residual: dict[Monomial, Any] = {}

@@ -95,7 +95,8 @@ def leading_matrix(matrix: Matrix, m: Monomial) -> Array:
 
 def triangulate(state: Gauged, nilpotent: Array) -> Gauged:
     """Change to a basis in which this matrix is strictly triangular."""
-    kernels, power = [], nilpotent
+    kernels: list[Array] = []
+    power = nilpotent
     while not vanishes(power) and len(kernels) < len(nilpotent):
         kernels.append(kernel(power))
         power = power @ nilpotent

@@ -17,6 +17,7 @@ from rigorous_levinson.balls.field import (
     bezout,
     divide,
     enclose,
+    is_real,
     is_zero,
     nonzero,
     to_sympy,
@@ -58,7 +59,7 @@ def _factor(polynomial: Polynomial) -> Polynomial | None:
     """Look for a proper monic factor. It only keeps the roots short: the tower needs no irreducible polynomials."""
     if not any(isinstance(c, Element) for c in polynomial):
         factors = fmpq_poly(list(polynomial)).factor()[1]  # type: ignore[arg-type]
-        found = tuple(factors[0][0].coeffs())
+        found: Polynomial = tuple(factors[0][0].coeffs())
     elif len(polynomial) > 3 or any(map(_is_transcendental, polynomial)):
         z = sympy.Dummy("z")
         expr = sympy.Add(*(to_sympy(c) * z**k for k, c in enumerate(polynomial))).as_numer_denom()[0]
@@ -88,7 +89,7 @@ def _isolated(polynomial: Polynomial) -> list[Number]:
                 continue
             gap = min(abs(a - b).lower() for a in balls for b in balls if a is not b)
             grid = fmpq(10) ** (int(float(gap.log()) / 2.3) - 3)
-            near = [[(to_fmpq(part.mid()) / grid).round() * grid for part in (z.real, z.imag)] for z in balls]
+            near = [[round(to_fmpq(part.mid()) / grid) * grid for part in (z.real, z.imag)] for z in balls]
             return [constants.root(polynomial, re + constants.I * im) for re, im in near]
     raise failure
 
@@ -106,6 +107,10 @@ def _roots(polynomial: Polynomial) -> list[Number]:
     if len(polynomial) == 3:
         middle = -polynomial[1] / 2
         return [middle + root for root in _radicals(middle * middle - polynomial[0], 2)]
+    # With real coefficients, conjugate roots are known as such, and level modes are seen at no cost.
+    turned = tuple(c * constants.I ** (k + 1 - len(polynomial)) for k, c in enumerate(polynomial))
+    if not all(map(is_real, polynomial)) and all(map(is_real, turned)):
+        return [constants.I * root for root in _roots(turned)]
     return _isolated(polynomial)
 
 

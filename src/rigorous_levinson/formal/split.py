@@ -15,8 +15,8 @@ from rigorous_levinson.errors import ProofError
 from rigorous_levinson.formal.linear import Array, Layers, from_layers, identity, invert, vanishes
 from rigorous_levinson.formal.sizes import depth_of
 from rigorous_levinson.formal.spectrum import eigenspace
-from rigorous_levinson.proof.frame import is_integrable
 from rigorous_levinson.progress import check_budget
+from rigorous_levinson.proof.frame import is_integrable
 
 Terms = list[tuple[Monomial, Array]]
 Rule = Callable[[Monomial, Array], tuple[Terms, Terms]]

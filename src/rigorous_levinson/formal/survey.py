@@ -172,10 +172,10 @@ def folds(frame: Frame, x: fmpq) -> float:
 
 
 def frames(
-    system: System, scalar: bool, wanted: Wanted, margin: int = 2
+    system: System, scalar: bool, wanted: Wanted, margin: int, fast: Monomial
 ) -> Iterator[tuple[Remainder, list[Behaviour], list[Head]]]:
     """Yield ever deeper frames whose exact part passes, with the wanted modes and all the heads."""
-    coefficients, fast, limit = _Coefficients(system), UNIT, None
+    coefficients, limit = _Coefficients(system), None
     failure = TooShallow("the modes at infinity differ by too high a power of x")
     while margin <= MAX_MARGIN:
         report("reducing to Levinson form", margin, 2 * margin)
@@ -214,11 +214,14 @@ def frames(
 
 
 def survey(
-    system: System, scalar: bool, wanted: Wanted, start: fmpq | None = None, margin: int = 2
+    system: System, scalar: bool, wanted: Wanted, start: fmpq | None = None, margin: int = 2, fast: Monomial = UNIT
 ) -> tuple[Outline, Bounds]:
-    """Propose an outline for a system whose end is +oo. `wanted` picks the modes that will be enclosed."""
+    """Propose an outline for a system whose end is +oo. `wanted` picks the modes that will be enclosed.
+
+    The frame's residual is at most O(fast x^(-1 - margin)), where `fast` is a decaying exponential or 1.
+    """
     best: tuple[float, Outline, Bounds] | None = None
-    for attempt, (remainder, modes, heads) in enumerate(frames(system, scalar, wanted, margin)):
+    for attempt, (remainder, modes, heads) in enumerate(frames(system, scalar, wanted, margin, fast)):
         frame = remainder.frame
         step = natural_step([*remainder.coefficients, *frame.gauge, remainder.diagonal])
         try:

@@ -1,4 +1,4 @@
-"""From a condition at an end to the solution that it names. See docs/theory.md, "The solution that a condition names"."""
+"""The solution at an end. See docs/theory.md, "The solution that a condition names"."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

@@ -31,7 +31,7 @@ def steady_sign(difference: Series, start: fmpq) -> tuple[int, Monomial | None]:
             against += Envelope.of(m / lead, start, harm * abs((m / lead).at(arb(start)))).supremum()
     if not (sign * enclose(coefficient).real > against and (start > 1 or not any(m.log for m, _ in terms))):
         raise TooNear(
-            f"the dichotomy fails: the real part of {difference} is not proved to keep its sign on [{start}, oo); "
-            "start further out"
+            f"the dichotomy fails: the real part of a difference of exponents, of the order of {lead}, is not proved "
+            f"to keep its sign on [{start}, oo); start further out"
         )
     return sign, lead

@@ -14,11 +14,10 @@ from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.formal.plan import Options, propose
-from rigorous_levinson.formal.survey import folds, survey
+from rigorous_levinson.formal.survey import survey
 from rigorous_levinson.problem.write import write
 from rigorous_levinson.proof.asymptote import Asymptote, Condition, Enclosure, NoSuchMode, Tail, combination
 from rigorous_levinson.proof.basis import Behaviour
-from rigorous_levinson.proof.pin import NotPinned
 from rigorous_levinson.proof.step import Step
 from rigorous_levinson.solutions.chart import Vector, hull
 from rigorous_levinson.solutions.modes import like_of, listing
@@ -94,30 +93,19 @@ class AsymptoticSolution(Solution):
     def _position(self, t: fmpq) -> sympy.Expr:
         return self._condition.end.position(exact(t))
 
-    def _pinned(self, tail: Tail, enclose: Callable[[Callable[[], arb_mat | acb_mat]], Enclosure]) -> TailProof:
-        """Apply the pins, if there are any. The modes grow apart on the way to the base, and that many bits cancel."""
-        outline, system, steps = self._asymptote.outline, self._asymptote.remainder.system, []
+    def _anchor(self, bits: int) -> Anchor:
+        asymptote, steps = self._asymptote, list[Step]()
+        tail, families = propose(asymptote, bits, self._options, self._uncertain)
 
         def inward() -> arb_mat | acb_mat:
-            moved = carry(system, [exact(tail.start), exact(outline.base)], bits)
-            steps[:] = moved.steps
+            moved = carry(asymptote.remainder.system, [exact(tail.start), exact(asymptote.outline.base)], tail.bits)
+            steps.extend(moved.steps)
             return moved.matrix
 
-        extra = 0 if self.unique else int(2 * folds(outline.frame, tail.start) / log(2)) + LOW
-        for bits in (tail.bits + extra, 2 * (tail.bits + extra)):
-            with working(bits):
-                try:
-                    enclosure = enclose(inward)
-                    return TailProof(tail, tuple(steps), bits, enclosure)
-                except NotPinned as error:
-                    failure = error
-        raise failure
-
-    def _anchor(self, bits: int) -> Anchor:
-        tail, families = propose(self._asymptote, bits, self._options, self._uncertain)
-        proof = self._pinned(tail, lambda inward: self._asymptote.enclose(families, inward))
-        with working(proof.bits):
-            return Anchor(self._position(proof.enclosure.origin), *proof.enclosure.linear_form(), proof)
+        with working(tail.bits):
+            enclosure = asymptote.enclose(families, inward)
+            proof = TailProof(tail, tuple(steps), tail.bits, enclosure)
+            return Anchor(self._position(enclosure.origin), *enclosure.linear_form(), proof)
 
     def _proof(self, bits: int) -> TailProof:
         proof = self._anchored(bits).witness
@@ -129,7 +117,7 @@ class AsymptoticSolution(Solution):
         if point == end.point:
             raise ProofError(f"{self.system.variable} = {point} is the end itself; give a point beside it")
         t = end.distance(point)
-        return not (isinstance(ball(t), arb) and ball(t - exact(self._proof(bits).tail.start)) >= 0)
+        return not (isinstance(ball(t), arb) and ball(t - exact(self._proof(bits).tail.start)).real >= 0)
 
     def _route(self, point: sympy.Expr, way: Path, bits: int) -> Path:
         end, base = self._condition.end, self._asymptote.outline.base
@@ -137,7 +125,7 @@ class AsymptoticSolution(Solution):
         if not isinstance(value := ball(first), arb):
             corners = [self._position(base)]
             if not end.finite:
-                along = end.distance(exact(to_fmpq(value.real.mid()).round()))
+                along = end.distance(exact(round(to_fmpq(value.real.mid()))))
                 height = exact(to_fmpq(value.imag.mid())) if first.has(Uncertain) else sympy.im(first)
                 corner = end.position(max(along, exact(base)))
                 corners = [corner, corner + sympy.I * height]

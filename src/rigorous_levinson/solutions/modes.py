@@ -14,7 +14,7 @@ from rigorous_levinson.balls.asymptotic.series import Series
 from rigorous_levinson.balls.field import ONE, to_sympy
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.formal.heads import lead
-from rigorous_levinson.formal.sizes import depth_of, largest
+from rigorous_levinson.formal.sizes import depth_of, largest, magnitude
 from rigorous_levinson.formal.survey import survey
 from rigorous_levinson.limits import check_whole
 from rigorous_levinson.problem.end import End, read_end
@@ -81,14 +81,19 @@ def _series(remainder: Remainder, mode: Behaviour, scalar: bool) -> list[Series]
 
 
 def describe(system: System, end: End, terms: int) -> tuple[Mode, ...]:
-    moved, x, margin = end.move(system), system.variable, 2
+    moved, x, margin, fast = end.move(system), system.variable, 2, UNIT
+    errors = None
     while True:
-        outline, bounds = survey(moved, system.scalar, lambda _: (), margin=margin)
+        outline, bounds = survey(moved, system.scalar, lambda _: (), margin=margin, fast=fast)
         found = basis(bounds.remainder, outline.heads, system.scalar)
         series = [_series(bounds.remainder, mode, system.scalar) for mode in found]
         short = any(all(len(s.terms) < terms for s in row) and any(s.error for s in row) for row in series)
+        monomials = [m for row in bounds.remainder.coefficients for entry in row for m in entry.terms]
+        if not any(m.power or m.log for m in monomials) and (rates := {m for m in monomials if m.trend}):
+            fast *= magnitude(min((m if m.trend < 0 else m.inverse for m in rates), key=depth_of))
         margin = max(2 * margin, int(depth_of(outline.frame.cut)[1]))
-        if not short or margin > 8 * terms * max(1, outline.step):
+        stuck, errors = errors == (new := [s.error for row in series for s in row]), new  # as at a resonance
+        if stuck or not short or margin > 8 * terms * max(1.0, float(outline.step)):
             break
     rows = [tuple(_sum(descending(s)[:terms], x, end) for s in row) for row in series]
     return tuple(

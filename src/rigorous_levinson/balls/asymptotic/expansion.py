@@ -53,7 +53,7 @@ class Arithmetic:
         """Return a finite sum."""
         if real is None:
             real = all(m.positive and is_real(c) for m, c in series.terms.items())
-        return Expansion(series, self.line and Model.of(self.line, series), real)
+        return Expansion(series, None if self.line is None else Model.of(self.line, series), real)
 
     def term(self, coefficient: Number, m: Monomial = UNIT) -> Expansion:
         return self.exact(Series.term(coefficient, m))

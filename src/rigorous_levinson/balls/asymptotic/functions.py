@@ -36,8 +36,7 @@ class AtInfinity(Arithmetic):
         return self.power(self.shift(a, shift), sympy.S.Half)
 
     def _tanh(self, a: Expansion) -> Expansion:
-        order = a.series.order
-        side = -1 if order in a.series.terms and real_sign(a.series.terms[order]) < 0 else 1
+        side = -1 if any(m is a.series.order and real_sign(c) < 0 for m, c in a.series.terms.items()) else 1
         # tanh is odd, so either side is right. This one keeps the exponential small.
         divisor = self.shift(self.exp(self.scale(a, fmpq(-2 * side))), ONE)
         return self.shift(self.scale(self.power(divisor, sympy.S.NegativeOne), fmpq(2 * side)), fmpq(-side))
