@@ -14,8 +14,10 @@ from rigorous_levinson.balls.precision import working
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.rational import polynomial_form
-from rigorous_levinson.proof.step import Step, prove, response
+from rigorous_levinson.proof.step import Step, prove, remainder, response
+from rigorous_levinson.proof.step_equation import localise
 from rigorous_levinson.proof.step_model import pieces
+from rigorous_levinson.proof.step_series import expand
 from rigorous_levinson.proof.transport import check_path, transport
 
 x = sympy.Symbol("x")
@@ -102,6 +104,27 @@ def test_a_skew_step_counts_truncation_and_rounding(order, precision):
         assert excess(found, exact_transition(matrix, 0, S.Half)) < 2000
     with pytest.raises(ProofError, match="not proved"):
         prove(system, Step(S.Zero, S(3), 4, 64, skew=True))
+
+
+def test_the_skew_bound_is_the_theorems():
+    # With one term, T = I. So K = 3, and the trace and the defect are both 2 a.
+    step, small, large = Step(-S.One, S.One, 1, 64, skew=True), Rational(1, 100), Rational(1, 15)
+    bound = prove(System(((small, S.Zero), (S.Zero, small)), x), step).remainder[0, 1]
+    assert abs(bound - 9 * arb("0.02") * arb("0.02").exp()) < 1e-8
+    rows = ((large, S.Zero), (S.Zero, large))
+    assert not remainder(expand(localise(System(rows, x), step.start, step.end, 0), rounded=True))[0, 0].is_finite()
+
+
+def test_the_coefficients_remainder_counts_toward_growth():
+    found = transport(System(((x,),), x), [Step(S.Zero, S.One, 9, 64, 1, anchor=-1)])[0, 0]
+    assert found.contains(arb(0.5).exp()) and found.rad() < 3
+
+
+def test_the_remainder_of_a_derivative_is_scaled():
+    (system, matrix), end = CASES["third order"][0], Rational(1, 8)
+    (piece,) = pieces(system, [Step(S.Zero, end, 6, 100, anchor=-1)])
+    with working(300):
+        assert excess(piece.at(ball(end)), exact_transition(matrix, 0, end)) < 2
 
 
 def test_the_remainder_holds_inside_the_step():
