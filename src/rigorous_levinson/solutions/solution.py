@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cmp_to_key
-from typing import Any
+from typing import Any, overload
 
 import sympy
 from flint import acb_mat, arb, arb_mat
@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rigorous_levinson import progress
 from rigorous_levinson.balls.breaks import compare
-from rigorous_levinson.balls.convert import Uncertain, ends, exact
+from rigorous_levinson.balls.convert import Ball, Uncertain, ends, exact
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.errors import InputError, ProofError
@@ -24,7 +24,7 @@ from rigorous_levinson.limits import check_digits, check_whole
 from rigorous_levinson.problem.read import read_expression, read_number, read_parameters
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.step import Step
-from rigorous_levinson.solutions import exchange
+from rigorous_levinson.solutions import endpoint, exchange
 from rigorous_levinson.solutions.accuracy import BUDGET, first_bits, refine
 from rigorous_levinson.solutions.chart import Chart, Vector, applied, centred, hull, sweep
 from rigorous_levinson.solutions.exchange import Verdict
@@ -106,13 +106,43 @@ class Solution(ABC):
         """Enclose the solution at an exact real or complex point, or at every point of a ball.
 
         The solution is continued along straight segments: from where it is fixed, through the points of `path`, to x.
+        At a real singular point the result is the limit, if every component is proved to have one.
         """
         point, way = read_number(x, parameters=self._parameters), read_path(path, self._parameters)
         with progress.budget(self.budget), working(first_bits(self.digits)):
             if point.has(Uncertain) and isinstance(box := ball(point), arb):
                 low, high = point.real if isinstance(point, Uncertain) else map(exact, ends(box))
                 return self._over(low, high, way)
-            return self._at(point, way)
+            try:
+                return self._at(point, way)
+            except progress.BudgetError:
+                raise
+            except ProofError:
+                if (end := endpoint.singular_end(self, point, way)) is None:
+                    raise
+            return endpoint.limit_values(self, end, way, range(self.system.size))
+
+    @overload
+    def limit(self, end: object, *, component: None = None, path: Iterable[object] | None = None) -> Values: ...
+    @overload
+    def limit(self, end: object, *, component: int, path: Iterable[object] | None = None) -> Ball: ...
+    def limit(self, end: object, *, component: int | None = None, path: Iterable[object] | None = None) -> Any:
+        """Enclose the limit at a real point, oo or -oo: of (y, y', ...), or of one component, as a ball.
+
+        >>> from rigorous_levinson import solve
+        >>> y = solve("y'' + y'/x = (1 + 1/(9x^2)) y", like="x^(1/3)", to=0)
+        >>> y.limit(0, component=0)  # y' has none
+        0
+        """
+        way, size = read_path(path, self._parameters), self.system.size
+        rows = range(size) if component is None else [check_whole(component, "component", 0, size - 1)]
+        with progress.budget(self.budget):
+            target, _ = endpoint.read_target(self, end, way)
+            if endpoint.is_regular(self.system, target):
+                values = self(target.point, path=way)
+                return values if component is None else values[rows[0]]
+            values = endpoint.limit_values(self, target, way, rows)
+            return values if component is None else values[0]
 
     def over(self, start: object, end: object, *, path: Iterable[object] | None = None) -> Values:
         """Enclose all the values on the straight segment between two exact points. `path` leads to `start`."""
@@ -137,8 +167,11 @@ class Solution(ABC):
                     self._note(number)
             for index, number in enumerate(numbers):
                 progress.report("evaluating", index, len(numbers))
-                values = self(number)
-                found += [values[k] for k in wanted]
+                try:
+                    values = self(number)
+                    found += [values[k] for k in wanted]
+                except endpoint.NoLimit:  # the components that are wanted may have one
+                    found += [self.limit(number, component=k) for k in wanted]
         return exchange.float_bounds(found, (*shape, size) if component is None else shape)
 
     def contains(
@@ -150,7 +183,11 @@ class Solution(ABC):
         """
         x, point = self.system.variable, read_number(at, parameters=self._parameters)
         number = read_expression(expression, x, parameters=self._parameters).xreplace({x: point})
-        return self(point, path=path).contains(number, component=component)
+        way = read_path(path, self._parameters)
+        try:
+            return self(point, path=way).contains(number, component=component)
+        except endpoint.NoLimit:
+            return Values([self.limit(point, component=component, path=way)], self.digits).contains(number)
 
     def __repr__(self) -> str:
         return f"<solution of {self.system.text}, to {self.digits} digits>"
