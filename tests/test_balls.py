@@ -29,7 +29,7 @@ def agrees(found, expr):
     return found.is_finite() and abs(found - acb(real, imag)) < arb("1e-40") * (1 + abs(found))
 
 
-@pytest.mark.parametrize("function", [f for f in _NAMES if f is not sympy.sign], ids=str)
+@pytest.mark.parametrize("function", sorted(set(_NAMES) - {sympy.sign}, key=str), ids=str)
 def test_elementary_functions_follow_sympy_on_and_off_the_cuts(function):
     with working(200):
         for point in POINTS:

@@ -1,5 +1,6 @@
 """sympy constants as exact numbers, and the generators that they need. See docs/theory.md, "Exact constants"."""
 
+import atexit
 from collections.abc import Callable, Hashable
 from functools import lru_cache, reduce
 from hashlib import blake2b
@@ -36,6 +37,7 @@ from rigorous_levinson.errors import ProofError
 _DEGREE = 24  # past this, a root or a power is a generator with no relations: sound, and far cheaper
 _generators: WeakValueDictionary[Hashable, Generator] = WeakValueDictionary()
 _serial = count()
+atexit.register(_generators.clear)  # an fmpq in a key cannot be hashed while Python shuts down
 
 
 def _spelling(item: object) -> str:

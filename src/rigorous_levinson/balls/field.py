@@ -57,6 +57,13 @@ class Element:
     generator: Generator
     top: Polynomial
     bottom: Polynomial = _UNIT
+    _hash: int = field(default=0, compare=False)
+
+    def __hash__(self) -> int:
+        if not self._hash:  # the hash of an fmpq is slow
+            parts = (c if isinstance(c, Element) else (int(c.p), int(c.q)) for c in self.top + self.bottom)
+            object.__setattr__(self, "_hash", hash((self.generator, *parts)))
+        return self._hash
 
     def _lift(self, other: Number | int) -> tuple[Polynomial, Polynomial] | None:
         """Write `other` as a fraction in this generator, unless it uses a higher one."""
@@ -262,9 +269,10 @@ def is_zero(number: Number) -> bool:
     generator = number.generator
     if generator.equation is None:
         return all(map(is_zero, number.top))
-    with working(LOW):
-        if _excludes_zero(enclose(number)):
-            return False
+    for bits in (LOW, 8 * LOW):
+        with working(bits):
+            if _excludes_zero(enclose(number)):
+                return False
     # The equation is common * other, and common divides the number. If other(g) is not 0, then common(g) is.
     common = bezout(number.top, generator.equation)[0]
     other = divide(generator.equation, common)[0]

@@ -14,6 +14,7 @@ from flint import fmpz
 from .. import limits
 from ..balls.evaluate import ball
 from ..balls.precision import LOW, working
+from ..balls.roots import root_near
 from ..errors import InputError, ProofError
 from .functions import BROKEN, PARTS, SPECIAL
 
@@ -185,6 +186,8 @@ class Builder:
             return self.power(first, self.inverse(degree))
         if name == "Rational":
             return self.product([first, self.inverse(arguments[1])])
+        if name == "root_near":
+            return root_near(*arguments, evaluate=False)
         if name == "digamma":
             return self.function("polygamma", [sympy.S.Zero, first])
         if name == "log" and len(arguments) == 2:

@@ -2,6 +2,8 @@
 
 import sympy
 
+from .. import limits
+
 CONSTANTS = {
     **dict.fromkeys(("pi", "Pi"), sympy.pi),
     **dict.fromkeys(("e", "E"), sympy.E),
@@ -36,6 +38,7 @@ SPECIAL = {
     "zeta": (1, 2),
 }
 FORMS = {"diff": (1, 201), "Piecewise": (1, 1000), "CRootOf": (2, 2), "hyper": (3, 3), "Matrix": (1, 1)}
+FORMS["root_near"] = (4, limits.ROOT_DEGREE + 2)
 CONDITIONS = {"Eq": (2, 2), "Ne": (2, 2), "ITE": (3, 3)}
 ARGUMENTS = {
     **dict.fromkeys(_SMOOTH, (1, 1)),

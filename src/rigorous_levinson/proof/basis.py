@@ -79,6 +79,8 @@ def basis(remainder: Remainder, heads: Sequence[Head], scalar: bool) -> tuple[Be
     """
     if len(heads) != remainder.system.size:
         raise ProofError("there must be as many modes as the system has equations")
+    for phase in remainder.frame.phases:  # the dichotomy for large x needs this of the columns that no head names, too
+        Growth.of(phase)
     # A sort compares all neighbours in its result, so any two equal leading terms are found.
     return tuple(sorted((_behaviour(remainder, head, scalar) for head in heads), key=cmp_to_key(_order)))
 
