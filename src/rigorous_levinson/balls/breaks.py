@@ -102,7 +102,7 @@ def _sign(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: sympy.
     raise error
 
 
-def _resolve(expr: sympy.Expr, variable: sympy.Symbol, sign: Callable[[sympy.Expr], int | None]) -> sympy.Expr:
+def resolve(expr: sympy.Expr, variable: sympy.Symbol, sign: Callable[[sympy.Expr], int | None]) -> sympy.Expr:
     """Replace each breaking node by its branch. `sign` gives None for a function with complex values."""
 
     def holds(relation: str, difference: sympy.Expr) -> bool:
@@ -150,7 +150,7 @@ def smooth_piece(expr: sympy.Expr, variable: sympy.Symbol, start: sympy.Expr, en
     left, right = _ordered(start, end)
     if compare(left, right) == 0:
         raise Singular("a piecewise coefficient needs a range of positive length")
-    return _resolve(
+    return resolve(
         expr, variable, lambda g: None if _is_complex(g, variable, left, right) else _sign(g, variable, left, right)
     )
 
@@ -198,7 +198,7 @@ def break_points(
             return None if _is_complex(g, variable, left, right) else _sign(g, variable, left, right)
 
         try:
-            _resolve(total, variable, sign)
+            resolve(total, variable, sign)
         except _Split as split:
             points = [left, *sorted(split.args, key=cmp_to_key(compare)), right]
             return [p for a, b in zip(points, points[1:], strict=False) for p in (*inside(a, b), b)][:-1]
