@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, ProofError
 
 if TYPE_CHECKING:
+    from .display.theorem import Theorem, verify
     from .progress import watch
+    from .solutions.connection import Connection, connection
     from .solutions.exchange import Verdict
     from .solutions.initial import integrate, transition
     from .solutions.modes import Mode, modes
@@ -17,33 +19,41 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Connection",
     "InputError",
     "LevinsonSystem",
     "Mode",
     "ProofError",
     "Solution",
+    "Theorem",
     "Values",
     "Verdict",
+    "connection",
     "hypergeometric_equation",
     "integrate",
     "modes",
     "solve",
     "transition",
+    "verify",
     "watch",
 ]
 
 # Names load on first use, so that a command imports only what it needs.
 _HOMES = {
+    "Connection": "solutions.connection",
     "LevinsonSystem": "solutions.paper",
     "Mode": "solutions.modes",
     "Solution": "solutions.solution",
+    "Theorem": "display.theorem",
     "Values": "solutions.values",
     "Verdict": "solutions.exchange",
+    "connection": "solutions.connection",
     "hypergeometric_equation": "solutions.solve",
     "integrate": "solutions.initial",
     "modes": "solutions.modes",
     "solve": "solutions.solve",
     "transition": "solutions.initial",
+    "verify": "display.theorem",
     "watch": "progress",
 }
 

@@ -26,6 +26,9 @@ Variable = Annotated[
 Check = Annotated[
     str | None, Option("--check", metavar="EXPR", help="Exit 1 unless y at the first point contains this value.")
 ]
+Certificate = Annotated[
+    str | None, Option("--certificate", metavar="FILE", help="Write a proof that the command `verify` can check.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON document; messages go to standard error.")]
 
 # The frame adds these two to every command. A command that wants the budget's value names a parameter `budget`.

@@ -9,6 +9,7 @@ import typer
 
 from ..balls.convert import Uncertain
 from ..balls.printing import enclosure, human
+from ..display.saving import check_destination
 from ..problem.read import read_expression, read_number, read_range
 from ..problem.system import System
 from ..solutions.solution import Solution
@@ -25,10 +26,17 @@ class Request:
     places: list[tuple[sympy.Expr, ...]]  # a point or a box, or the two ends of a real interval
     path: list[sympy.Expr]
     check: sympy.Expr | None
+    certificate: str | None = None
 
     @classmethod
     def read(
-        cls, system: System, at: list[str], via: list[str] | None, check: str | None, parameters: Mapping[str, Any]
+        cls,
+        system: System,
+        at: list[str],
+        via: list[str] | None,
+        check: str | None,
+        parameters: Mapping[str, Any],
+        certificate: str | None = None,
     ) -> "Request":
         """Read the options."""
         places: list[tuple[sympy.Expr, ...]] = []
@@ -44,7 +52,10 @@ class Request:
             with reading("--check"):
                 formula = read_expression(check, system.variable, parameters=parameters)
                 value = read_number(formula.xreplace({system.variable: points[0]}))
-        return cls([text.strip() for text in at], places, path, value)
+        if certificate is not None:
+            with reading("--certificate"):
+                check_destination(certificate)
+        return cls([text.strip() for text in at], places, path, value, certificate)
 
     def answer(self, solution: Solution, document: dict[str, Any], as_json: bool) -> None:
         """Print the values: as they come for people, or in `document` at the end."""
@@ -54,12 +65,16 @@ class Request:
             if not as_json:
                 say("\n" + _lines(solution, text, found[-1]))
         verdict = None if self.check is None else found[0].contains(self.check)
+        claim = {}
+        if self.certificate is not None:
+            claim = solution.certificate(self.certificate, at=self.texts, path=self.path).claim
+            say(f"\nCertificate: {self.certificate}", as_json=as_json)
         if as_json:
             rows = [
                 {"x": text, "y": [enclosure(value, solution.digits) for value in values], "digits": values.digits}
                 for text, values in zip(self.texts, found, strict=True)
             ]
-            print_json({**document, "values": rows} | ({} if verdict is None else {"check": str(verdict)}))
+            print_json({**document, "values": rows, **claim} | ({} if verdict is None else {"check": str(verdict)}))
         if verdict is not None:
             line = f"Check: does {_labels(solution.system)[0]}({self.texts[0]}) contain the value? {verdict}"
             if not verdict:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ._options import At, Budget, Check, Digits, Equation, Json, Settings, Variable, Via, reading
+from ._options import At, Budget, Certificate, Check, Digits, Equation, Json, Settings, Variable, Via, reading
 
 
 def command(
@@ -19,6 +19,7 @@ def command(
     settings: Settings = None,
     variable: Variable = None,
     check: Check = None,
+    certificate: Certificate = None,
     as_json: Json = False,
     budget: Budget = None,
 ) -> None:
@@ -32,7 +33,7 @@ def command(
 
     check_digits(digits)
     system, parameters = read_and_echo(equation, settings, variable, as_json)
-    request = Request.read(system, at, via, check, parameters)
+    request = Request.read(system, at, via, check, parameters, certificate)
     with reading("--start"):
         point = read_number(start, parameters=parameters)
     solution = integrate(system, point, values, digits=digits, parameters=parameters, budget=budget or BUDGET)

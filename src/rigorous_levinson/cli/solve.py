@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from ..errors import InputError
-from ._options import At, Budget, Check, Digits, Equation, Json, Settings, To, Variable, Via, reading
+from ._options import At, Budget, Certificate, Check, Digits, Equation, Json, Settings, To, Variable, Via, reading
 from ._output import say
 
 
@@ -33,6 +33,7 @@ def command(
     settings: Settings = None,
     variable: Variable = None,
     check: Check = None,
+    certificate: Certificate = None,
     as_json: Json = False,
     budget: Budget = None,
 ) -> None:
@@ -48,7 +49,7 @@ def command(
         raise InputError("give either --like EXPR or --mode K; the command `modes` lists both for an equation")
     check_digits(digits)
     system, parameters = read_and_echo(equation, settings, variable, as_json)
-    request = Request.read(system, at, via, check, parameters)
+    request = Request.read(system, at, via, check, parameters, certificate)
     with reading("--like"):
         behaviour = None if like is None else read_expression(like, system.variable, parameters=parameters)
     with reading("--start"):

@@ -16,10 +16,16 @@ from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.formal.plan import Options, propose
 from rigorous_levinson.formal.survey import survey
 from rigorous_levinson.problem.write import write
-from rigorous_levinson.proof.asymptote import Asymptote, Condition, Enclosure, NoSuchMode, Tail, combination
+from rigorous_levinson.proof.asymptote import Asymptote, Condition, Enclosure, NoSuchMode, Outline, Tail, combination
 from rigorous_levinson.proof.basis import Behaviour
+from rigorous_levinson.proof.certificate.solve import description
+from rigorous_levinson.proof.certificate.values import name_of
+from rigorous_levinson.proof.endpoint import are_frobenius
 from rigorous_levinson.proof.step import Step
+from rigorous_levinson.solutions.certificate.values import Subject
+from rigorous_levinson.solutions.certificate.writer import Writer
 from rigorous_levinson.solutions.chart import Vector, hull
+from rigorous_levinson.solutions.endpoint_basis import as_frobenius
 from rigorous_levinson.solutions.modes import like_of, listing
 from rigorous_levinson.solutions.solution import Anchor, Evidence, Path, Solution
 from rigorous_levinson.stepping.carry import carry
@@ -37,6 +43,22 @@ class TailProof:
     enclosure: Enclosure
 
 
+class Tails:
+    """The keys `outline` and `tails` of a certificate's witness. A tail is written once, however often it is cited."""
+
+    def __init__(self, writer: Writer, outline: Outline) -> None:
+        self._writer, self._cited = writer, list[TailProof]()
+        self.witness: dict[str, Any] = {"outline": writer.outline(outline), "tails": []}
+
+    def cite(self, proof: object) -> dict[str, Any]:
+        """Return the key that points to a TailProof."""
+        assert isinstance(proof, TailProof)
+        if not any(proof is other for other in self._cited):
+            self._cited.append(proof)
+            self.witness["tails"].append(self._writer.tail(proof.tail, proof.inward))
+        return {"tail": next(k for k, other in enumerate(self._cited) if proof is other)}
+
+
 def find_asymptote(condition: Condition, start: fmpq | None = None) -> Asymptote:
     """Search for an outline, and check it."""
 
@@ -47,9 +69,8 @@ def find_asymptote(condition: Condition, start: fmpq | None = None) -> Asymptote
             raise InputError(f"{error}. {listing(modes, condition.system.variable, condition.end)}") from None
 
     with working(LOW):
-        return Asymptote(
-            condition, *survey(condition.end.move(condition.system), condition.system.scalar, wanted, start)
-        )
+        found = survey(condition.end.move(condition.system), condition.system.scalar, wanted, start)
+        return as_frobenius(Asymptote(condition, *found), start)
 
 
 class AsymptoticSolution(Solution):
@@ -85,6 +106,12 @@ class AsymptoticSolution(Solution):
         behaviour += f" as {x} -> {condition.end}"
         if self.unique:
             return f"The one solution with {behaviour}."
+        with working(LOW):
+            if are_frobenius(self._asymptote):
+                return (
+                    f"The Frobenius solution with {behaviour}. Adding a smaller solution gives another with that "
+                    "behaviour; this one has the coefficient 0 on the leading term of each smaller mode."
+                )
         return (
             f"One of many solutions with {behaviour}: adding a smaller solution gives another. "
             "All values here belong to the same one."
@@ -111,6 +138,24 @@ class AsymptoticSolution(Solution):
         proof = self._anchored(bits).witness
         assert isinstance(proof, TailProof)
         return proof
+
+    def _subject(self, writer: Writer) -> Subject:
+        condition, system, tails = self._condition, self.system, Tails(writer, self._asymptote.outline)
+        problem: dict[str, Any] = {"to": writer.end(condition.end)}
+        if condition.like is None:
+            mode = self._asymptote.modes[next(iter(self._asymptote.combination))]
+            leading = like_of(mode, system.variable, condition.end, system.scalar)
+            like = writer.text(leading)
+            problem |= {"mode": condition.mode, "like": like if system.scalar else list(map(writer.text, leading))}
+        else:
+            problem["like"] = like = writer.text(condition.like)
+        words = description(
+            name_of(system).text, like, system.variable.name, problem["to"], condition.mode, self.unique
+        )
+        return Subject("solve", problem, {"description": words, "unique": self.unique}, tails.witness, tails.cite)
+
+    def _joint(self, bits: int) -> sympy.Expr:
+        return self._position(self._proof(bits).tail.start)
 
     def _is_carried(self, point: sympy.Expr, bits: int) -> bool:
         end = self._condition.end

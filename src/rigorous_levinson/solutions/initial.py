@@ -4,36 +4,20 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import sympy
-from flint import acb_mat, arb, arb_mat
+from flint import acb_mat, arb_mat
 
 from rigorous_levinson import progress
-from rigorous_levinson.balls.convert import Uncertain
-from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.errors import InputError
 from rigorous_levinson.limits import check_digits
 from rigorous_levinson.problem.read import read_number, read_parameters, read_system
 from rigorous_levinson.problem.system import System
+from rigorous_levinson.proof.vectors import linear_balls
 from rigorous_levinson.solutions.accuracy import BUDGET, refine
+from rigorous_levinson.solutions.certificate.values import Subject
+from rigorous_levinson.solutions.certificate.writer import Writer
 from rigorous_levinson.solutions.solution import Anchor, Solution, is_uncertain, read_path
 from rigorous_levinson.solutions.values import ComplexMatrix, RealMatrix, with_digits
 from rigorous_levinson.stepping.carry import carry
-
-
-def linear_form(values: tuple[sympy.Expr, ...]) -> tuple[list[list[sympy.Expr]], list[sympy.Expr]]:
-    """Write a vector as an exact matrix times a factor, in which a number shared by several entries comes once.
-
-    >>> a = Uncertain("a", (0, 1))
-    >>> linear_form((a + 1, 2 * a))
-    ([[1, 1], [0, 2]], [1, a])
-    """
-    found = [number for value in values for number in sorted(value.atoms(Uncertain), key=sympy.default_sort_key)]
-    unknowns = list(dict.fromkeys(found))
-    if len(unknowns) < len(found) and all(value.is_polynomial(*unknowns) for value in values):
-        slopes = [[value.diff(number) for number in unknowns] for value in values]
-        if not any(slope.has(Uncertain) for row in slopes for slope in row):
-            origin = dict.fromkeys(unknowns, sympy.S.Zero)
-            return [[v.subs(origin), *row] for v, row in zip(values, slopes, strict=True)], [sympy.S.One, *unknowns]
-    return sympy.eye(len(values)).tolist(), list(values)
 
 
 class InitialValueSolution(Solution):
@@ -44,10 +28,11 @@ class InitialValueSolution(Solution):
         self.start, self.values = start, values
 
     def _anchor(self, bits: int) -> Anchor:
-        rows, factor = linear_form(self.values)
-        entries: list[Any] = [ball(entry) for row in rows for entry in row]
-        kind = arb_mat if all(isinstance(entry, arb) for entry in entries) else acb_mat
-        return Anchor(self.start, kind(len(rows), len(factor), entries), tuple(map(ball, factor)), self.values)
+        return Anchor(self.start, *linear_balls(self.values), self.values)
+
+    def _subject(self, writer: Writer) -> Subject:
+        values = [writer.text(value) for value in self.values]
+        return Subject("integrate", {"start": writer.text(self.start), "values": values})
 
 
 def _read_values(values: Any, system: System, parameters: Mapping[str, sympy.Expr]) -> tuple[sympy.Expr, ...]:

@@ -19,6 +19,8 @@ from rigorous_levinson.balls.breaks import compare
 from rigorous_levinson.balls.convert import Ball, Uncertain, ends, exact
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import working
+from rigorous_levinson.display.saving import Destination, check_destination
+from rigorous_levinson.display.theorem import Theorem
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.limits import check_digits, check_whole
 from rigorous_levinson.problem.read import read_expression, read_number, read_parameters
@@ -26,6 +28,8 @@ from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.step import Step
 from rigorous_levinson.solutions import endpoint, exchange
 from rigorous_levinson.solutions.accuracy import BUDGET, first_bits, refine
+from rigorous_levinson.solutions.certificate.values import Subject, certify
+from rigorous_levinson.solutions.certificate.writer import Writer
 from rigorous_levinson.solutions.chart import Chart, Vector, applied, centred, hull, sweep
 from rigorous_levinson.solutions.exchange import Verdict
 from rigorous_levinson.solutions.values import Values
@@ -138,7 +142,7 @@ class Solution(ABC):
         rows = range(size) if component is None else [check_whole(component, "component", 0, size - 1)]
         with progress.budget(self.budget):
             target, _ = endpoint.read_target(self, end, way)
-            if endpoint.is_regular(self.system, target):
+            if endpoint.is_reached(self, target, way):
                 values = self(target.point, path=way)
                 return values if component is None else values[rows[0]]
             values = endpoint.limit_values(self, target, way, rows)
@@ -189,6 +193,18 @@ class Solution(ABC):
         except endpoint.NoLimit:
             return Values([self.limit(point, component=component, path=way)], self.digits).contains(number)
 
+    def certificate(
+        self, file: Destination | None = None, *, at: object, path: Iterable[object] | None = None
+    ) -> Theorem:
+        """Write a proof of the values at a point, or at each of a list of points or intervals, that `verify` can check.
+
+        Return the theorem that it proves. With no `file` nothing is written; the theorem's `document` is the JSON.
+        """
+        if file is not None:
+            check_destination(file)
+        with progress.budget(self.budget), working(first_bits(self.digits)):
+            return certify(self, at, read_path(path, self._parameters))._saved(file)
+
     def __repr__(self) -> str:
         return f"<solution of {self.system.text}, to {self.digits} digits>"
 
@@ -200,6 +216,14 @@ class Solution(ABC):
     @abstractmethod
     def _anchor(self, bits: int) -> Anchor:
         """Enclose the solution at one point, to about this many bits. Use `_anchored`, which remembers the result."""
+
+    def _subject(self, writer: Writer) -> Subject:
+        """Say in a certificate which solution this is."""
+        raise ProofError("there is no certificate for a solution of this kind; use solve or integrate")
+
+    def _joint(self, bits: int) -> sympy.Expr:
+        """Return the real point beyond which the solution is known directly, if `_is_carried` says there is one."""
+        return self._anchored(bits).point
 
     def _route(self, point: sympy.Expr, way: Path, bits: int) -> Path:
         """Return the whole path from the anchor to a point. If the anchor moves with `bits`, its branch must not."""

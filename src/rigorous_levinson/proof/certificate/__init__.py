@@ -1,0 +1,1 @@
+"""Certificates: read a file strictly, and prove its claim again with no search. See docs/certificates.md."""

@@ -1,0 +1,77 @@
+"""The kind `solve`: values of a solution that is fixed by its behaviour at an end."""
+
+from dataclasses import replace
+
+import sympy
+
+from rigorous_levinson.balls.field import ZERO, is_zero
+from rigorous_levinson.errors import ProofError
+from rigorous_levinson.problem.system import System
+from rigorous_levinson.proof.asymptote import Asymptote, Condition, combination
+from rigorous_levinson.proof.certificate.document import Node
+from rigorous_levinson.proof.certificate.fixed import Fixed
+from rigorous_levinson.proof.certificate.statement import Proved, Sentence, Term, sentence
+from rigorous_levinson.proof.certificate.values import check_values, equation, name_of
+from rigorous_levinson.proof.certificate.witnesses import read_system
+
+
+def read_condition(problem: Node, system: System) -> Condition:
+    """Read the keys `to`, and `mode` or else `like`."""
+    end, mode = problem["to"].end(), problem.get("mode")
+    if mode is None:
+        return Condition(system, end, like=problem["like"].expression(system.variable))
+    return Condition(system, end, mode=mode.whole(0, 10**6))
+
+
+def _leading_term(problem: Node, asymptote: Asymptote) -> Term:
+    """Prove that `like`, which is a list for a system, is the leading term of the mode that is named."""
+    condition, ((index, scale),) = asymptote.condition, asymptote.combination.items()
+    mode, x = asymptote.modes[index], condition.system.variable
+    nodes = [problem["like"]] if condition.system.scalar else problem["like"].items(condition.system.size)
+    entries, line = [node.expression(x) for node in nodes], System(((sympy.S.Zero,),), x, scalar=True)
+    for entry, leading in zip(entries, mode.leading, strict=True):
+        found = ZERO if entry == 0 else combination(replace(condition, system=line, like=entry), (mode,))[0]
+        if not is_zero(found - scale * leading):
+            raise ProofError(f"{problem.place}.like is not the leading term of mode {index}")
+    if condition.system.scalar:
+        return nodes[0].term(entries[0])
+    return Term(f"({', '.join(node.text() for node in nodes)})", sympy.ImmutableMatrix(entries))
+
+
+def behaviour(problem: Node, asymptote: Asymptote) -> tuple[Sentence, Term]:
+    """Say which solution this is. Return the term for `like` too."""
+    condition = asymptote.condition
+    system = condition.system
+    like = _leading_term(problem, asymptote) if condition.like is None else problem["like"].term(condition.like)
+    y, x, end = name_of(system), Term(system.variable.name, system.variable), problem["to"].term(condition.end)
+    count = "exactly one solution" if asymptote.unique else "a solution, one of many,"
+    template = f"There is {count} with ${{}} ~ {{}}$ as ${{}} -> {{}}$"
+    if not system.scalar:
+        template += ", in that the norm of the difference is o(the norm of the right side)"
+    elif len(asymptote.combination) > 1:
+        template += ", in that the difference is o(the amplitude of the right side)"
+    return sentence(template + ".", y, like, x, end), like
+
+
+def description(name: str, like: str, variable: str, end: str, mode: int | None, unique: bool) -> str:
+    """Return what stands under `claim.description`."""
+    text = f"{'' if mode is None else f'mode {mode}, '}{name} ~ {like} as {variable} -> {end}"
+    if unique:
+        return f"The one solution with {text}."
+    return (
+        f"One of many solutions with {text}: adding a smaller solution gives another. "
+        "All values here belong to the same one."
+    )
+
+
+def check(document: Node) -> Proved:
+    problem, claim = document["problem"], document["claim"]
+    system = read_system(problem)
+    condition = read_condition(problem, system)
+    solution = Fixed(condition, document["witness"])
+    (existence, like), unique = behaviour(problem, solution.asymptote), solution.asymptote.unique
+    claim["unique"].says(unique)
+    names = name_of(system).text, like.text, system.variable.name, problem["to"].text()
+    claim["description"].says(description(*names, condition.mode, unique))
+    claims = (existence, sentence("This solution has these values."), *check_values(solution, document))
+    return Proved((equation(system, problem),), claims)
