@@ -1,0 +1,1 @@
+"""Eigenvalues, the m-function, and many values at once. Nothing here is trusted."""
