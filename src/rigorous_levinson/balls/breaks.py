@@ -1,14 +1,17 @@
 """Piecewise expressions on a real range: where they break, and which smooth expression they equal in between."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import cmp_to_key
 
 import sympy
 from flint import arb, ctx
 
+from rigorous_levinson.balls.constants import number
 from rigorous_levinson.balls.convert import Uncertain
 from rigorous_levinson.balls.elementary import meets_cut
 from rigorous_levinson.balls.evaluate import Values, ball, value
+from rigorous_levinson.balls.field import Undecided, is_zero
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.balls.walk import BRANCHING, Singular, branch, walk
 from rigorous_levinson.errors import ProofError
@@ -24,16 +27,23 @@ def has_breaks(expr: sympy.Expr, variable: sympy.Symbol) -> bool:
     return any(variable in node.free_symbols for node in expr.atoms(*_BREAKING))
 
 
-def _is_zero(number: sympy.Expr) -> bool:
-    """Prove that a constant is exactly 0, by sympy's identities. False means only that it was not proved."""
-    if number.is_Rational or number.has(sympy.zoo, sympy.nan) or not ball(number).contains(0):
-        return bool(number == 0)
-    number = sympy.expand(number)
-    for root in number.atoms(sympy.CRootOf):
-        t = sympy.Dummy()
-        if (general := number.xreplace({root: t})).is_polynomial(t):
-            number = sympy.rem(general, root.poly.as_expr(t), t).xreplace({t: root})
-    return bool(number == 0 or sympy.simplify(number) == 0)
+def _is_zero(constant: sympy.Expr) -> bool:
+    """Prove that a constant is exactly 0, in exact arithmetic. False means only that it was not proved."""
+    if constant.is_Rational or constant.has(sympy.zoo, sympy.nan) or not ball(constant).contains(0):
+        return bool(constant == 0)
+    for form in _forms(constant):
+        with suppress(Undecided):
+            if is_zero(number(form)):
+                return True
+    return False
+
+
+def _forms(constant: sympy.Expr) -> Iterator[sympy.Expr]:
+    """Yield the constant as rewritten by identities alone. `simplify` and `equals` may decide by floats."""
+    yield constant
+    yield sympy.expand_log(constant, factor=True)
+    yield sympy.expand_trig(constant)
+    yield constant.rewrite(sympy.exp)
 
 
 def compare(a: sympy.Expr, b: sympy.Expr) -> int:

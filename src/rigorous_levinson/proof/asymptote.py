@@ -1,15 +1,18 @@
 """The solution at an end. See docs/theory.md, "The solution that a condition names"."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cmp_to_key
 
 import sympy
 from flint import acb, acb_mat, arb, arb_mat, fmpq
 
+from rigorous_levinson.balls.asymptotic.growth import Growth
 from rigorous_levinson.balls.asymptotic.model import HalfLine
-from rigorous_levinson.balls.asymptotic.series import TooShallow
+from rigorous_levinson.balls.asymptotic.monomial import LOG
+from rigorous_levinson.balls.asymptotic.series import Series, TooShallow
 from rigorous_levinson.balls.convert import Ball
-from rigorous_levinson.balls.field import ONE, Number, Undecided, enclose
+from rigorous_levinson.balls.field import ONE, Number, Undecided, conjugate, enclose
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.end import End
@@ -59,14 +62,26 @@ class Tail:
     corrections: Mapping[int, Correction]
 
 
+def listed(modes: tuple[Behaviour, ...], end: End) -> list[int]:
+    """Return the places of the modes in the order that users count them: x^-i comes before x^i at a finite end too."""
+
+    def mirrored(k: int) -> Growth:
+        growth = modes[k].growth
+        terms = {m: conjugate(c) if end.finite and m is LOG else c for m, c in growth.phase.terms.items()}
+        return replace(growth, phase=Series(terms))
+
+    return sorted(range(len(modes)), key=cmp_to_key(lambda j, k: mirrored(j).order(mirrored(k))))
+
+
 def combination(condition: Condition, modes: tuple[Behaviour, ...]) -> dict[int, Number]:
     """Return the coefficient of each mode in the solution."""
     if condition.like is None:
         if condition.mode is None or not 0 <= condition.mode < len(modes):
             raise NoSuchMode(f"there is no mode {condition.mode}")
-        growth = modes[condition.mode].growth
+        place = listed(modes, condition.end)[condition.mode]
+        growth = modes[place].growth
         # At a finite end, log t = -log|x - end|, and a mode has the coefficient 1 on the power of the latter.
-        return {condition.mode: -ONE if condition.end.finite and growth.log.q == 1 and growth.log.p % 2 else ONE}
+        return {place: -ONE if condition.end.finite and growth.log.q == 1 and growth.log.p % 2 else ONE}
     if not condition.system.scalar:
         raise NoSuchMode("a solution of a system is chosen by its mode")
     t = condition.system.variable

@@ -14,7 +14,7 @@ from rigorous_levinson.balls.field import ZERO, Number, enclose, is_real, is_zer
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.end import End
 from rigorous_levinson.problem.system import System
-from rigorous_levinson.proof.asymptote import Asymptote, Condition, Outline, combination
+from rigorous_levinson.proof.asymptote import Asymptote, Condition, Outline, combination, listed
 from rigorous_levinson.proof.basis import Behaviour
 from rigorous_levinson.proof.frame import Bounds, Frame
 from rigorous_levinson.proof.levinson import Family
@@ -67,6 +67,11 @@ def are_frobenius(asymptote: Asymptote) -> bool:
     )
 
 
+def is_determined(asymptote: Asymptote) -> bool:
+    """True proves that the condition names one solution: as the only one that meets it, or as that of Frobenius."""
+    return asymptote.unique or are_frobenius(asymptote)
+
+
 def _alike(a: Behaviour, b: Behaviour) -> bool:
     return a.growth.order(b.growth) == 0 and all(is_zero(p - q) for p, q in zip(a.leading, b.leading, strict=True))
 
@@ -76,7 +81,8 @@ class Basis(Asymptote):
 
     def __init__(self, system: System, end: End, outline: Outline, checked: Bounds | None = None) -> None:
         super().__init__(Condition(system, end, mode=0), outline, checked)
-        self.combination = {k: combination(replace(self.condition, mode=k), self.modes)[k] for k in range(system.size)}
+        each = (combination(replace(self.condition, mode=k), self.modes) for k in range(system.size))
+        self.combination = dict(sorted(item for one in each for item in one.items()))
         self.unique, self.real = self.modes[0].growth.compare(self.modes[-1].growth) == 0, False
         self.frobenius = are_frobenius(self)
 
@@ -125,6 +131,10 @@ class Expanded:
         leading = [c for mode in modes if mode.growth.order(growth) == 0 for c in mode.leading]
         real = self.real and all(map(is_real, (*growth.phase.terms.values(), *leading)))
         return self.coefficients[k].real if real else self.coefficients[k]
+
+    def listing(self) -> list[Ball | None]:
+        """Return those coefficients in the order that users count the modes."""
+        return [self.coefficient(k) for k in listed(self.basis.modes, self.basis.condition.end)]
 
     def obstacles(self, row: int) -> list[int]:
         """List the modes that the solution may contain, and whose component is not proved to have a limit."""

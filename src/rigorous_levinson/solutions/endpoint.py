@@ -93,6 +93,19 @@ def is_regular(system: System, end: End) -> bool:
     return True
 
 
+def is_reached(solution: Solution, end: End, way: Path) -> bool:
+    """Say whether the solution is carried right up to the end, so that the basis there is not needed."""
+    source = fixed_by(solution)
+    if source and not way and end.point == source.condition.end.point:
+        return False
+    return is_regular(solution.system, end)
+
+
+def has_width(solution: Solution, way: Path) -> bool:
+    """Say whether an input has a width which more bits do not remove."""
+    return solution._uncertain or any(point.has(Uncertain) for point in way)
+
+
 def _expand(solution: Solution, basis: Basis, way: Path, bits: int) -> tuple[Expanded, Tail, Evidence, int]:
     for more in (bits, 2 * bits, 8 * bits):
         with working(more):
@@ -129,8 +142,7 @@ def arrive(
             values = tuple(None if value is None else settled(value) for value in read(expanded))
         return Arrival(values, expanded, tail, evidence, precision)
 
-    uncertain = solution._uncertain or any(point.has(Uncertain) for point in way)
-    return refine(attempt, lambda arrival: measured(arrival.values), solution.digits, uncertain=uncertain)
+    return refine(attempt, lambda found: measured(found.values), solution.digits, uncertain=has_width(solution, way))
 
 
 def _label(system: System, row: int) -> str:

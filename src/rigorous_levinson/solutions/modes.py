@@ -21,6 +21,7 @@ from rigorous_levinson.problem.end import End, read_end
 from rigorous_levinson.problem.read import read_system
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.problem.write import write
+from rigorous_levinson.proof.asymptote import listed
 from rigorous_levinson.proof.basis import Behaviour, basis, is_unique
 from rigorous_levinson.proof.frame import Remainder
 from rigorous_levinson.solutions.accuracy import BUDGET
@@ -60,9 +61,9 @@ def like_of(mode: Behaviour, x: sympy.Symbol, end: End, scalar: bool = True) -> 
     return like if scalar else sympy.Tuple(*(to_sympy(c) * like for c in mode.leading))
 
 
-def listing(modes: Sequence[Behaviour], x: sympy.Symbol, end: End) -> str:
+def listing(modes: tuple[Behaviour, ...], x: sympy.Symbol, end: End) -> str:
     return f"The modes as {x} -> {end} are " + "; ".join(
-        f"{k}: {write(like_of(m, x, end))}" for k, m in enumerate(modes)
+        f"{k}: {write(like_of(modes[j], x, end))}" for k, j in enumerate(listed(modes, end))
     )
 
 
@@ -97,8 +98,8 @@ def describe(system: System, end: End, terms: int) -> tuple[Mode, ...]:
             break
     rows = [tuple(_sum(descending(s)[:terms], x, end) for s in row) for row in series]
     return tuple(
-        Mode(k, like_of(mode, x, end), row[0] if system.scalar else row, is_unique(found, k))
-        for k, (mode, row) in enumerate(zip(found, rows, strict=True))
+        Mode(k, like_of(found[j], x, end), rows[j][0] if system.scalar else rows[j], is_unique(found, j))
+        for k, j in enumerate(listed(found, end))
     )
 
 
