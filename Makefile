@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench soak soak-problems soak-search mutate
 
 demo: $(VENV)/installed
 	$(BIN)/rigorous-levinson paper
@@ -18,6 +18,17 @@ lint: $(VENV)/installed-dev
 
 bench: $(VENV)/installed-bench
 	$(BIN)/python benchmarks/run.py $(BENCH)
+
+soak: soak-problems soak-search
+
+soak-problems: $(VENV)/installed-dev
+	PYTHONPATH=tests $(BIN)/python tools/soak.py $(SOAK)
+
+soak-search: $(VENV)/installed-dev
+	HYPOTHESIS_PROFILE=soak $(BIN)/python -m pytest -q tests/soundness tests/test_read_fuzz.py
+
+mutate: $(VENV)/installed-dev
+	$(BIN)/python tools/mutate.py $(MUTATE)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,1 @@
+"""The soundness campaign. See docs/soundness.md."""
