@@ -5,12 +5,11 @@ import sympy
 from flint import acb, arb, fmpq
 
 from rigorous_levinson.balls.asymptotic.envelope import TooNear
-from rigorous_levinson.balls.asymptotic.functions import AtInfinity
 from rigorous_levinson.balls.asymptotic.model import HalfLine
+from rigorous_levinson.balls.asymptotic.waves import expander
 from rigorous_levinson.balls.constants import number
 from rigorous_levinson.balls.field import Undecided, inverse, is_zero, real_sign
 from rigorous_levinson.balls.precision import working
-from rigorous_levinson.balls.walk import walk
 from rigorous_levinson.errors import InputError, ProofError
 
 x = sympy.Symbol("x")
@@ -21,7 +20,7 @@ def exact(text):
 
 
 def expand(text, start=100):
-    return walk(sympy.sympify(text), x, AtInfinity(3, HalfLine(fmpq(start), fmpq(1))))
+    return expander(x, 3, HalfLine(fmpq(start), fmpq(1)))(sympy.sympify(text))
 
 
 @pytest.mark.parametrize(
@@ -50,9 +49,42 @@ def test_a_hidden_zero_is_never_divided_by_or_given_a_sign():
 
 @pytest.mark.parametrize(
     "text",
-    "1/(x**3-1) sqrt(x**2+1)-x sqrt(1-x) (x+I)**(1/3) x**sqrt(2)/(1+x**pi) (1+1/x)**x log(x+1) log(1+exp(x)) "
-    "1/(x+log(x)) 1/(x+sin(x)) 1/(exp(x)+x) sin(1+1/x) cos(x+pi/4) tan(1/x) sech(x)**2 tanh(x) coth(x/3) sinh(1/x) "
-    "atan(x) atan(1+1/x) acot(x) asinh(1-x) acosh(x) asin(1/x) asin(x) acos(1/x+1/2) atanh(x) Abs(1-x)".split(),
+    [
+        "1/(x**3-1)",
+        "sqrt(x**2+1)-x",
+        "sqrt(1-x)",
+        "(x+I)**(1/3)",
+        "x**sqrt(2)/(1+x**pi)",
+        "(1+1/x)**x",
+        "log(x+1)",
+        "log(1+exp(x))",
+        "1/(x+log(x))",
+        "1/(x+sin(x))",
+        "1/(exp(x)+x)",
+        "sin(1+1/x)",
+        "cos(x+pi/4)",
+        "tan(1/x)",
+        "sech(x)**2",
+        "tanh(x)",
+        "coth(x/3)",
+        "sinh(1/x)",
+        "atan(x)",
+        "atan(1+1/x)",
+        "acot(x)",
+        "asinh(1-x)",
+        "acosh(x)",
+        "asin(1/x)",
+        "asin(x)",
+        "acos(1/x+1/2)",
+        "atanh(x)",
+        "Abs(1-x)",
+        "log(1+exp(x**2))",
+        "exp(x**2)/(x+exp(x**2+1))",
+        "sqrt(x-exp(x**2))*exp(-x**2/2)",
+        "1+sin(x**2)*exp(-x)",
+        "sinh(x**2)/cosh(x**2+1/x)",
+        "Abs(1-exp(x**2))*exp(-x**2)",
+    ],
 )
 def test_a_model_holds_on_the_whole_half_line(text):
     with working(100):
@@ -66,12 +98,14 @@ def test_a_model_holds_on_the_whole_half_line(text):
         assert found[0].rad() < abs(found[0]) * 1e-22
 
 
-@pytest.mark.parametrize("text", ["exp(-x**2)", "exp(-sqrt(x))", "exp(-(x - 20)**2)"])
+@pytest.mark.parametrize(
+    "text", ["exp(-x**2)", "exp(-sqrt(x))", "exp(-(x - 20)**2)", "sech(x**2)", "1/(1 + exp(x**2))", "cos(x**2)/x**3"]
+)
 def test_terms_below_every_power_get_a_small_true_bound(text):
     with working(100):
         bound = expand(text).model.bound
         for point in (100, 101, 300):
-            assert arb(str(sympy.sympify(text).subs(x, point).evalf(40))) <= bound.at(arb(point)) * (1 + 1e-15)
+            assert abs(arb(str(sympy.sympify(text).subs(x, point).evalf(40)))) <= bound.at(arb(point)) * (1 + 1e-15)
         assert bound.integral() < 2e-3
 
 

@@ -87,6 +87,8 @@ def test_slow_decay():
         "exp(-exp(x))*(1 + exp(-x))",
         "exp(-x**sqrt(2))",
         "exp(-x)*(1 + exp(-x**2))",
+        "exp(-x)*log(x)",
+        "exp(-x**2)/sqrt(log(x))",
         "exp(-x**2)*x**(2*I)",
         "exp(-x*log(x))*exp(-x**2)",
     ],
@@ -198,6 +200,9 @@ def test_like_accepts_each_mode_as_it_is_printed(equation):
         ("y'' = (1 + 1/(x - 10^6)) y", {"mode": 0, "start": 100}, rl.ProofError, "pole"),
         ("y'' + (1 + sin(2x)/x) y = 0", {"mode": 0}, rl.ProofError, "Wigner"),
         ("y'' + (1 + sin(x)) y = 0", {"mode": 0}, rl.ProofError, "Floquet"),
+        ("y'' = (1 + sin(x^2)) y", {"mode": 0}, rl.ProofError, "integrable"),
+        ("y'' = exp(x^2) y", {"mode": 0}, rl.ProofError, "not a sum of terms"),
+        ("y' = pi y/(x log(x))", {"mode": 0}, rl.ProofError, "power of log"),
     ],
 )
 def test_refusals_name_their_cause(equation, options, error, words):

@@ -6,9 +6,9 @@ from math import log
 from flint import arb, fmpq
 
 from rigorous_levinson.balls.asymptotic.envelope import TooNear
-from rigorous_levinson.balls.asymptotic.monomial import X
+from rigorous_levinson.balls.asymptotic.monomial import Monomial, X
 from rigorous_levinson.balls.asymptotic.series import Series
-from rigorous_levinson.balls.field import Element
+from rigorous_levinson.balls.field import Element, Number
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.formal.recurrence import recurrence
@@ -47,13 +47,27 @@ def _reach(phase: Series, base: fmpq, target: float, real: bool) -> fmpq:
     return base if moved(float(base)) else round_up(x * 1.08)
 
 
+def _within(frame: Frame, base: fmpq, far: float, most: float) -> fmpq:
+    """Return about the last X up to `far` that costs at most so many folds."""
+    while far > float(base) and folds(frame, round_up(far)) > most:
+        far /= 1.2
+    return round_up(far)
+
+
+def _richness(monomials: set[Monomial]) -> int:
+    """Count the independent waves, irrational powers and logarithms. The number of terms is the order to this power."""
+    waves: list[Number] = []
+    for rate in {m.rate for m in monomials if m.rate and not depth_of(m)[0]}:
+        if all(isinstance(rate / other, Element) for other in waves):
+            waves.append(rate)
+    return min(len(waves), 2) + any(m.log for m in monomials) + any(isinstance(m.power, Element) for m in monomials)
+
+
 def _first_start(asymptote: Asymptote, bits: int) -> fmpq:
     """Guess X. The series diverges, and its least term is about exp(-|phase of the nearest other mode|)."""
     base, frame, remainder = asymptote.outline.base, asymptote.outline.frame, asymptote.remainder
     monomials = {m for row in remainder.coefficients for entry in row for m in entry.terms}
-    # With logarithms or waves the number of terms is quadratic in the order, so a later start pays.
-    rich = any(m.log or isinstance(m.power, Element) or (m.rate and not depth_of(m)[0]) for m in monomials)
-    target = (bits * log(2) + 8) * (4 if rich else 1.2)
+    target, richness = (bits * log(2) + 8) * 1.2, _richness(monomials)
     starts = [base]
     for index in asymptote.combination:
         mode = asymptote.modes[index]
@@ -64,13 +78,14 @@ def _first_start(asymptote: Asymptote, bits: int) -> fmpq:
             large = Series({m: c for m, c in gap.terms.items() if m.trend > 0 and (m.rate or m.power)})
             if large.order is not None and forcing is not None and (not forcing.rate or large.order.rate):
                 starts.append(_reach(large, base, target, real=False))
+                if richness:  # each order has many terms, so a later start pays while integration stays cheap
+                    far = float(_reach(large, base, target * 3.5**richness, real=False))
+                    starts.append(_within(frame, base, far, 30 * target))
         if forcing is not None:
             # Convergent series, in exp(-c x) or in 1/x, get shorter further out. Go there while that is cheap.
             rate = depth_of(forcing)[0]
             far = min(bits**0.5 / rate, 1e9) if rate > 0 else 8 * float(base)
-            while far > float(base) and folds(frame, round_up(far)) > target:
-                far /= 1.2
-            starts.append(round_up(far))
+            starts.append(_within(frame, base, far, target * (3.5 if richness else 1)))
     return max(starts)
 
 

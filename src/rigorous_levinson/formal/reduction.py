@@ -11,7 +11,7 @@ from functools import partial
 from rigorous_levinson.balls.asymptotic.growth import descending
 from rigorous_levinson.balls.asymptotic.monomial import LOG, UNIT, Monomial, X, compare
 from rigorous_levinson.balls.asymptotic.series import NOTHING, Matrix, Series, Vector, dot, product, transpose
-from rigorous_levinson.balls.field import ONE, Element, Number
+from rigorous_levinson.balls.field import ONE, ZERO, Element, Number
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.formal import split
 from rigorous_levinson.formal.linear import Array, constant, identity, to_layers
@@ -62,6 +62,15 @@ def integral(series: Series) -> Series:
             term = Series.term(c / (m.log + 1), m * X * LOG) if m.power == -1 else Series.term(c / (m.power + 1), m * X)
         total, series = total + term, series - term.derivative()
     return total
+
+
+def _scalar(entry: Series) -> Column:
+    """Solve y' = entry y. A term c / (x log x) gives the factor log(x)^c, which belongs in the gauge."""
+    slow = (X * LOG).inverse
+    c = entry.terms.get(slow, ZERO)
+    if isinstance(c, Element):
+        raise ProofError("a mode has an irrational or complex power of log(x), which is not supported")
+    return Column((Series.term(ONE, LOG**c),), (Series.term(ONE, LOG**-c),), integral(entry - Series.term(c, slow)))
 
 
 def _adjoint(matrix: Matrix) -> Matrix:
@@ -192,7 +201,7 @@ def _reduce(matrix: Matrix, cut: Monomial, known: Monomial | None) -> list[Colum
         if waves and (order.trend < 0 or (size == 1 and all(m.trend < 0 for m in waves))):
             return _carried(_averaged(state.matrix, cut, left), state.right, state.left, phase)
         if size == 1:
-            return [Column(transpose(state.right)[0], state.left[0], phase + integral(matrix[0][0]))]
+            return _carried([_scalar(matrix[0][0])], state.right, state.left, phase)
         _check_leading(matrix, order)
         leading = leading_matrix(matrix, order)
         if order is X.inverse:

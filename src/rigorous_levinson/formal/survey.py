@@ -8,14 +8,13 @@ from math import ceil, inf
 from flint import arb, fmpq
 
 from rigorous_levinson.balls.asymptotic.envelope import TooNear
-from rigorous_levinson.balls.asymptotic.functions import AtInfinity
 from rigorous_levinson.balls.asymptotic.growth import descending
 from rigorous_levinson.balls.asymptotic.model import HalfLine
 from rigorous_levinson.balls.asymptotic.monomial import UNIT, Monomial, X, compare, monomial
 from rigorous_levinson.balls.asymptotic.series import Matrix, Series, TooShallow, Vector, transpose
+from rigorous_levinson.balls.asymptotic.waves import expander
 from rigorous_levinson.balls.field import Element, real_sign
 from rigorous_levinson.balls.precision import LOW, working
-from rigorous_levinson.balls.walk import walker
 from rigorous_levinson.formal.heads import echelon_heads, lead, normalised
 from rigorous_levinson.formal.reduction import deepening
 from rigorous_levinson.formal.sizes import approximate, depth_of, largest, magnitude
@@ -40,13 +39,17 @@ class _Coefficients:
 
     def __call__(self, order: Monomial) -> Matrix:
         """Expand until the errors are O(order), or as long as more terms bring that nearer."""
+        before = None
         while self.depth <= 2 * MAX_MARGIN:
             errors = [e.error for row in self.matrix for e in row if e.error and compare(e.error, order) > 0]
+            if errors == before and self.depth > 16:
+                break
+            before = errors if self.matrix else None
             gaps = [depth_of(order / error) for error in errors]
             if self.matrix and all(rate > 0 and self.depth > 16 for rate, _, _ in gaps):
                 break
             self.depth += max([1, *(self.depth if rate else ceil(power) for rate, power, _ in gaps)])
-            expand = walker(self.system.variable, AtInfinity(self.depth))
+            expand = expander(self.system.variable, self.depth)
             try:
                 self.matrix = tuple(tuple(expand(entry).series for entry in row) for row in self.system.rows)
             except TooShallow:

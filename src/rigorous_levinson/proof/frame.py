@@ -8,11 +8,10 @@ from flint import arb, arb_mat
 
 from rigorous_levinson.balls.asymptotic import model
 from rigorous_levinson.balls.asymptotic.envelope import TooNear
-from rigorous_levinson.balls.asymptotic.functions import AtInfinity
 from rigorous_levinson.balls.asymptotic.model import HalfLine, Model
 from rigorous_levinson.balls.asymptotic.monomial import UNIT, Monomial, compare, monomial
 from rigorous_levinson.balls.asymptotic.series import Matrix, Series, TooShallow, Vector, dot, product, transpose
-from rigorous_levinson.balls.walk import walker
+from rigorous_levinson.balls.asymptotic.waves import expander
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.system import System
 
@@ -69,7 +68,7 @@ class Remainder:
         if any(entry.error is not None for row in rows for entry in row):
             raise ProofError("the gauge must be made of finite sums")
         self.system, self.frame = system, frame
-        expand = walker(system.variable, AtInfinity(frame.depth))
+        expand = expander(system.variable, frame.depth)
         self.coefficients = tuple(tuple(expand(entry).series for entry in row) for row in system.rows)
         self.diagonal = tuple(phase.derivative() for phase in frame.phases)
         self.overlap = product(frame.inverse, frame.gauge, UNIT)
@@ -96,7 +95,7 @@ class Bounds:
     def __init__(self, remainder: Remainder, line: HalfLine) -> None:
         self.remainder, self.line = remainder, line
         system, frame = remainder.system, remainder.frame
-        expand = walker(system.variable, AtInfinity(frame.depth, line))
+        expand = expander(system.variable, frame.depth, line)
         entries = [[expand(entry) for entry in row] for row in system.rows]
         self.real = all(entry.real for row in entries for entry in row)
         self.coefficients: Models = [[entry.model for entry in row if entry.model] for row in entries]
