@@ -16,19 +16,25 @@ if TYPE_CHECKING:
     from .solutions.solution import Solution
     from .solutions.solve import hypergeometric_equation, solve
     from .solutions.values import Values
+    from .spectral.eigenvalues import count_eigenvalues, eigenvalues
+    from .spectral.spectrum import Eigenvalue, Spectrum
 
 __version__ = "0.1.0"
 __all__ = [
     "Connection",
+    "Eigenvalue",
     "InputError",
     "LevinsonSystem",
     "Mode",
     "ProofError",
     "Solution",
+    "Spectrum",
     "Theorem",
     "Values",
     "Verdict",
     "connection",
+    "count_eigenvalues",
+    "eigenvalues",
     "hypergeometric_equation",
     "integrate",
     "modes",
@@ -41,13 +47,17 @@ __all__ = [
 # Names load on first use, so that a command imports only what it needs.
 _HOMES = {
     "Connection": "solutions.connection",
+    "Eigenvalue": "spectral.spectrum",
     "LevinsonSystem": "solutions.paper",
     "Mode": "solutions.modes",
     "Solution": "solutions.solution",
+    "Spectrum": "spectral.spectrum",
     "Theorem": "display.theorem",
     "Values": "solutions.values",
     "Verdict": "solutions.exchange",
     "connection": "solutions.connection",
+    "count_eigenvalues": "spectral.eigenvalues",
+    "eigenvalues": "spectral.eigenvalues",
     "hypergeometric_equation": "solutions.solve",
     "integrate": "solutions.initial",
     "modes": "solutions.modes",

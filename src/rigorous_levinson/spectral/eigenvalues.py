@@ -1,0 +1,102 @@
+"""The eigenvalues of -(p y')' + q y = lambda w y, on the true, unbounded domain."""
+
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from typing import Any
+
+import sympy
+
+from rigorous_levinson import progress
+from rigorous_levinson.errors import InputError
+from rigorous_levinson.limits import check_digits, check_whole
+from rigorous_levinson.problem.read import read_number, read_parameters
+from rigorous_levinson.problem.sturm import is_real, read_problem
+from rigorous_levinson.solutions.accuracy import BUDGET
+from rigorous_levinson.spectral.indexed import Finder
+from rigorous_levinson.spectral.spectrum import Request, Spectrum
+
+LINE = (-sympy.oo, sympy.oo)
+MAX_INDEX = 10**6
+
+
+def _read_indices(index: object) -> list[int]:
+    several = isinstance(index, Iterable) and not isinstance(index, str) and getattr(index, "shape", None) != ()
+    given = list(islice(index, MAX_INDEX + 2)) if several else [index]  # type: ignore[call-overload]
+    return [check_whole(each, "an index", 0, MAX_INDEX) for each in given]
+
+
+def read_bound(below: object, parameters: Mapping[Any, Any] | None) -> sympy.Expr:
+    """Read the value below which eigenvalues are counted."""
+    value = read_number(below, parameters=parameters)
+    if not is_real(value):
+        raise InputError(f"eigenvalues are counted below a real value, not {value}")
+    return value
+
+
+def eigenvalues(
+    potential: object,
+    on: object = LINE,
+    *,
+    index: int | Iterable[int] | None = None,
+    below: object = None,
+    p: object = 1,
+    w: object = 1,
+    left: object = "dirichlet",
+    right: object = "dirichlet",
+    digits: int = 15,
+    parameters: Mapping[Any, Any] | None = None,
+    variable: str | sympy.Symbol | None = None,
+    budget: float | None = BUDGET,
+) -> Any:
+    """Enclose eigenvalues of -(p y')' + q y = lambda w y, where q is the potential, and prove their indices.
+
+    One `index` gives one Eigenvalue, which is a ball. Several give a tuple of them, and so does `below`: all those
+    below that value. They are counted from 0, from the bottom of the spectrum.
+
+    `left` and `right` are "dirichlet", "neumann", or a pair (a, b) for a y + b p y' = 0. A singular end, finite or
+    infinite, takes the principal solution.
+
+    >>> for value in eigenvalues("x^4", on="-oo..oo", index=range(2), digits=20):
+    ...     print(value.index, value.str(20, radius=False))
+    0 1.0603620904841828996
+    1 3.7996730298013941688
+    """
+    if (index is None) == (below is None):
+        raise InputError("give either index or below, to say which eigenvalues are meant")
+    problem = read_problem(potential, on, p=p, w=w, left=left, right=right, parameters=parameters, variable=variable)
+    request = Request(problem, check_digits(digits), budget, read_parameters(parameters))
+    with progress.budget(budget):
+        if index is None:
+            value, finder = read_bound(below, parameters), Finder(problem)
+            bound = finder.count_below(value, request.digits)
+            return Spectrum(finder.enclose_all(request, range(bound.count.least)), request, bound.shot)
+        indices = _read_indices(index)
+        found = Finder(problem).enclose_all(request, indices)
+        return Spectrum(found, request) if isinstance(index, Iterable) else found[0]
+
+
+def count_eigenvalues(
+    potential: object,
+    on: object = LINE,
+    *,
+    below: object,
+    p: object = 1,
+    w: object = 1,
+    left: object = "dirichlet",
+    right: object = "dirichlet",
+    digits: int = 15,
+    parameters: Mapping[Any, Any] | None = None,
+    variable: str | sympy.Symbol | None = None,
+    budget: float | None = BUDGET,
+) -> int:
+    """Prove how many eigenvalues are less than `below`, without finding them. The rest is as in `eigenvalues`.
+
+    `digits` is how near to an eigenvalue the value may be.
+
+    >>> count_eigenvalues("x^2", below=100)
+    50
+    """
+    problem = read_problem(potential, on, p=p, w=w, left=left, right=right, parameters=parameters, variable=variable)
+    value = read_bound(below, parameters)
+    with progress.budget(budget):
+        return Finder(problem).count_below(value, check_digits(digits)).count.least
