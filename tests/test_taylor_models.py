@@ -5,12 +5,13 @@ import math
 import mpmath
 import pytest
 import sympy
-from flint import acb, arb, arb_poly, ctx
+from flint import acb, acb_poly, arb, arb_poly, ctx
 from sympy import Abs, I, Piecewise, Rational, S, cos, exp, log, pi, sin, sqrt
 
 from rigorous_levinson.balls.breaks import break_points, smooth_piece
 from rigorous_levinson.balls.convert import Uncertain
 from rigorous_levinson.balls.evaluate import ball
+from rigorous_levinson.balls.models import TaylorModel, norm
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.balls.taylor import Singular, taylor_model
 from rigorous_levinson.errors import ProofError
@@ -144,3 +145,35 @@ def test_the_context_is_left_alone():
     before = ctx.prec, ctx.cap
     taylor_model(exp(x), x, 0, 1, 40)
     assert (ctx.prec, ctx.cap) == before
+
+
+@pytest.mark.parametrize("length", [1, 5, 6, 40])
+def test_the_norm_adds_absolute_values_whatever_the_signs(length):
+    real = arb_poly([(-1) ** (k // 2) * arb(k + 1, 0.25) for k in range(length)])
+    turned = acb_poly([acb(3, 4) * acb(0, 1) ** k * (k + 1) for k in range(length)])
+    total = length * (length + 1) // 2
+    assert total + length / 4 <= norm(real) < total + length / 4 + 0.001
+    assert 5 * total <= norm(turned) < 7.001 * total
+
+
+@pytest.mark.parametrize("bad", ["nan", "inf", "[0 +/- inf]"])
+@pytest.mark.parametrize("place", [0, 7, 29])
+@pytest.mark.parametrize("kind", [arb_poly, acb_poly])
+def test_no_coefficient_may_be_infinite(bad, place, kind):
+    polynomial = kind([arb(bad) if k == place else arb(1) for k in range(30)])
+    assert not norm(polynomial).is_finite()
+    with pytest.raises(Singular):
+        TaylorModel(polynomial, arb(0), 30)
+
+
+def test_a_remembered_model_serves_only_its_own_range():
+    with working(220):
+        for expr in (sympy.sech(x) ** 2, 3 - 2 * sympy.sech(x) ** 2, I + sympy.sech(x)):
+            for center, step, order in [(1, S.Half, 9), (1, S.Half / 2, 9), (2, S.Half, 9), (1, S.Half, 20)]:
+                assert check(expr, center, step, order).order == order
+        taylor_model(log(x), x, -1 + I / 8, I / 4, 9)
+        with pytest.raises(Singular, match="cut"):
+            taylor_model(log(x), x, -1 + I / 8, I / 4, 9, two_sided=True)
+    for bits in (20, 400):
+        with working(bits):
+            assert taylor_model(exp(x), x, 1, 1, 5).polynomial[0].rel_accuracy_bits() > bits

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import cmp_to_key
+from functools import cmp_to_key, lru_cache
 
 import sympy
 from flint import arb, ctx
@@ -22,6 +22,7 @@ _MAX_BOXES = 2000
 _MAX_MULTIPLICITY = 12
 
 
+@lru_cache(maxsize=256)
 def has_breaks(expr: sympy.Expr, variable: sympy.Symbol) -> bool:
     """Say whether the variable stands inside Abs, sign, Heaviside, Max, Min or Piecewise."""
     return any(variable in node.free_symbols for node in expr.atoms(*_BREAKING))
@@ -61,7 +62,7 @@ def compare(a: sympy.Expr, b: sympy.Expr) -> int:
                 return 1 if difference > 0 else -1
             if _is_zero(a - b):
                 return 0
-    raise Singular(f"it can't be decided which of {a} and {b} is larger")
+    raise Singular(f"it can't be decided which of {a} and {b} is larger; if they are equal, write them in one way")
 
 
 class _Analytic(Values):
@@ -72,28 +73,32 @@ class _Analytic(Values):
             raise Singular("a condition is not real and smooth on the range")
 
 
-def _sign_on_box(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: sympy.Expr) -> int | None:
-    """Try to prove the sign of g strictly between left < right. At a zero on an end, it follows from that of g'."""
-    box, side = ball(left).real.union(ball(right).real), 1
-    for _ in range(_MAX_MULTIPLICITY):
-        try:
-            values = walk(g, variable, _Analytic(box))
-            if isinstance(values, arb) and not values.contains(0):
-                return side if values > 0 else -side
-            if not _is_zero(g.subs(variable, left)):
-                if not _is_zero(g.subs(variable, right)):
-                    return None
-                side = -side
-        except Singular:
-            return None
-        g = g.diff(variable)
-    return None
+def _sign_on_box(
+    g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: sympy.Expr, order: int = 0
+) -> int | None:
+    """Try to prove the sign of g strictly between left < right: by its values, or by its slope and its sign at an end.
+
+    g is the derivative of this `order` of the function in question.
+    """
+    try:
+        values = walk(g, variable, _Analytic(ball(left).real.union(ball(right).real)))
+    except Singular:
+        return None
+    if isinstance(values, arb) and not values.contains(0):
+        return 1 if values > 0 else -1
+    first, last = (compare(g.subs(variable, point), sympy.S.Zero) for point in (left, right))
+    if first * last < 0 or (order and first and last) or order == _MAX_MULTIPLICITY:
+        return None
+    slope = _sign_on_box(g.diff(variable), variable, left, right, order + 1)
+    return None if slope is None else slope if slope * first >= 0 else -slope if slope * last <= 0 else None
 
 
 def _sign(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: sympy.Expr) -> int:
     """Prove that g has one sign on [left, right], but for finitely many zeros; or that it is 0 throughout."""
     if variable not in g.free_symbols:
         return compare(g, sympy.S.Zero)
+    if g.is_rational_function(variable) and variable in (parts := g.as_numer_denom())[1].free_symbols:
+        return _sign(parts[0], variable, left, right) * _sign(parts[1], variable, left, right)
     boxes, signs = [(left, right)], set()
     for _ in range(_MAX_BOXES):
         check_budget()
@@ -138,12 +143,15 @@ def resolve(expr: sympy.Expr, variable: sympy.Symbol, sign: Callable[[sympy.Expr
 
 
 def _is_complex(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: sympy.Expr) -> bool:
-    return not isinstance(value(g, variable, ball((left + right) / 2)), arb)
+    """Guess, from one point. An Abs that is left in place by a wrong guess is still evaluated with proof."""
+    with suppress(Singular):
+        return not isinstance(value(g, variable, ball((left + right) / 2)), arb)
+    return False
 
 
 def _ordered(a: sympy.Expr, b: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
     if not (isinstance(ball(a), arb) and isinstance(ball(b), arb)):
-        raise Singular("a piecewise coefficient needs a real range")
+        raise Singular("a piecewise coefficient has no continuation off the real line; keep the path and the points real")
     return (a, b) if compare(a, b) <= 0 else (b, a)
 
 
@@ -165,22 +173,27 @@ def smooth_piece(expr: sympy.Expr, variable: sympy.Symbol, start: sympy.Expr, en
     )
 
 
+class _Unsolved(Exception):
+    """The zeros of a function cannot be written down."""
+
+
 class _Split(Exception):
     """Carries the zeros that were found inside a range."""
 
 
 def _zeros(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: sympy.Expr) -> list[sympy.Expr]:
-    """Propose the zeros of g strictly inside the range."""
+    """Propose the zeros of g, and the poles of a rational g, strictly inside the range."""
     if g.has(Uncertain):
-        raise ProofError(f"the break at {g} = 0 moves with an uncertain number; give that number exactly")
+        raise _Unsolved(f"the break at {g} = 0 moves with an uncertain number; give that number exactly")
     t = sympy.Dummy(real=True)
-    top = sympy.together(g).as_numer_denom()[0].subs(variable, t)
+    top, bottom = sympy.together(g).as_numer_denom()
+    top = (top * bottom if g.is_rational_function(variable) else top).subs(variable, t)
     if top.is_polynomial(t) and all(c.is_Rational for c in sympy.Poly(top, t).coeffs()):
         found = sympy.real_roots(top, t)
     else:
         found = sympy.solveset(top, t, sympy.Interval(left, right))
         if not (found.is_FiniteSet or found is sympy.S.EmptySet):
-            raise ProofError(f"the break at {g} = 0 has no closed form; write the condition with an exact point")
+            raise _Unsolved(f"the break at {g} = 0 has no closed form; write the condition with an exact point")
     return [zero for zero in set(found) if compare(left, zero) < 0 < compare(right, zero)]
 
 
@@ -222,10 +235,10 @@ def break_points(
 def _proposed(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: sympy.Expr) -> list[sympy.Expr]:
     try:
         return _zeros(g, variable, left, right)
-    except ProofError as error:
+    except _Unsolved as error:
         try:  # there is nothing to solve for if g keeps its sign
             if not _is_complex(g, variable, left, right):
                 _sign(g, variable, left, right)
         except Singular:
-            raise error from None
+            raise ProofError(str(error)) from None
         return []

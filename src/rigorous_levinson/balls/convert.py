@@ -127,6 +127,8 @@ def exact(value: object) -> sympy.Expr:
     >>> exact(Fraction(1, 3)), exact(2.0), exact(arb(0.5))
     (1/3, 2, 1/2)
     """
+    if isinstance(value, sympy.Rational):
+        return value
     if isinstance(value, sympy.Expr) and not value.is_Matrix:
         for number in value.atoms(sympy.Float):
             raise _refuse_float(sympy.sstr(number, full_prec=False))

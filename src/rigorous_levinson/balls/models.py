@@ -16,11 +16,20 @@ from rigorous_levinson.balls.walk import Singular
 
 Polynomial = arb_poly | acb_poly
 
+_ZERO, _ONE, _SIGNS = arb(0), arb(1), arb(0, 1)
+_PHASES = acb(_SIGNS, _SIGNS)
+_SHORT = 5  # the first terms are added up one by one, which is tighter for complex ones
+
 
 def norm(polynomial: Polynomial) -> arb:
     """Return an exact upper bound of the sum of the absolute values of the coefficients."""
-    with working(LOW):
-        return sum((c.abs_upper() for c in polynomial.coeffs()), arb(0)).upper()
+    rest = _ZERO
+    if polynomial.length() > _SHORT:
+        # Times a ball that holds every number of size 1, each coefficient's ball holds its absolute value.
+        tail: Any = polynomial.right_shift(_SHORT)
+        rest = (tail * (_SIGNS if isinstance(tail, arb_poly) else _PHASES))(_ONE).real.abs_upper()
+        polynomial = polynomial.truncate(_SHORT)
+    return sum([c.abs_upper() for c in polynomial.coeffs()], rest).upper()
 
 
 @dataclass(frozen=True)
@@ -36,7 +45,7 @@ class TaylorModel:
     order: int
 
     def __post_init__(self) -> None:
-        if self.order < 1 or not (self.remainder.is_finite() and all(c.is_finite() for c in self.polynomial.coeffs())):
+        if self.order < 1 or not (self.remainder.is_finite() and self.polynomial(_ONE).is_finite()):
             raise Singular("a pole or a branch point may lie in the range")
 
     @property
@@ -63,8 +72,8 @@ class TaylorModel:
 
     def affine(self, factor: Ball | int, offset: Ball | int = 0) -> "TaylorModel":
         """Enclose factor f + offset."""
-        line = [constant(arb(c) if isinstance(c, int) else c, self.order) for c in (factor, offset)]
-        return line[0] * self + line[1]
+        scale, shift = (acb_poly([c]) if isinstance(c, acb) else arb_poly([c]) for c in (factor, offset))
+        return cut(self.polynomial * scale + shift, self.remainder * scale[0].abs_upper(), self.order)
 
     def part(self, name: str) -> "TaylorModel":
         """Enclose the series of the "real" or "imag" parts of the coefficients: that part of f, for real s."""
@@ -132,8 +141,8 @@ def log(a: TaylorModel) -> TaylorModel:
 
 def whole_power(a: TaylorModel, exponent: int) -> TaylorModel:
     """Enclose a^exponent for exponent >= 0, by repeated squaring."""
-    result = constant(arb(1), a.order)
-    for bit in f"{exponent:b}":
+    result = a if exponent else constant(arb(1), a.order)
+    for bit in f"{exponent:b}"[1:]:
         result = result * result * a if bit == "1" else result * result
     return result
 

@@ -23,13 +23,14 @@ exactly on a break, and the model is then that of the piece inside. `breaks.brea
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy
 from flint import acb, arb, ctx
 
 from rigorous_levinson.balls import models
 from rigorous_levinson.balls.breaks import has_breaks, smooth_piece
-from rigorous_levinson.balls.convert import Ball, exact
+from rigorous_levinson.balls.convert import exact
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.models import TaylorModel
 from rigorous_levinson.balls.precision import working
@@ -40,6 +41,7 @@ __all__ = ["Singular", "TaylorModel", "taylor_model", "taylor_models"]
 _I = acb(0, 1)
 _HALF = arb(0.5)
 _SPARE_ORDERS = (0, 8, 64)  # each removable zero at the centre costs one order
+_SHELF_BITS, _SHELF_MODELS = 2**16, 16  # the largest model that is remembered, and how many for one range
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,8 @@ class _Segment:
         return self._is_positive(a.analytic()) == (relation in (">", ">="))
 
     def _reduced(self, a: TaylorModel, pole: int) -> _Quotient:
+        if not pole and a.order <= self.line.order:
+            return _Quotient(a)
         common = min(pole, _zeros(a)) if pole else 0
         a = _times_s(a, -common)
         return _Quotient(models.cut(a.polynomial, a.remainder, min(a.order, self.line.order)), pole - common)
@@ -213,29 +217,44 @@ def taylor_models(
                 expressions[index] = smooth_piece(expr, variable, first, origin + length)
         middle, half = ball(origin), ball(length)
         try:
-            return _expand(expressions, variable, middle, half, order, two_sided)
+            return _expand(expressions, variable, origin, length, order, two_sided)
         except Singular:
             if isinstance(middle, arb) and isinstance(half, arb) and 0 < abs(middle) < 4 * abs(half):
                 with suppress(Singular):  # the obstacle may be a removable singularity at 0, as in sin(x)/x
                     radius = (abs(middle) + abs(half)).upper()
-                    wider = _expand(expressions, variable, arb(0), radius, order, True)
+                    wider = _expand(expressions, variable, sympy.S.Zero, exact(radius), order, True)
                     return [models.moved(model, middle / radius, half / radius) for model in wider]
             raise
 
 
+@lru_cache(maxsize=256)
+def _shelf(*_key: object) -> dict[sympy.Expr, _Quotient]:
+    """Models of powers and functions on one range, which a search in a parameter asks for again and again."""
+    return {}
+
+
 def _expand(
-    expressions: list[sympy.Expr], variable: sympy.Symbol, center: Ball, step: Ball, order: int, two_sided: bool
+    expressions: list[sympy.Expr],
+    variable: sympy.Symbol,
+    center: sympy.Expr,
+    step: sympy.Expr,
+    order: int,
+    two_sided: bool,
 ) -> list[TaylorModel]:
     for spare in _SPARE_ORDERS:
         ctx.cap = terms = max(order, 2) + spare
-        line = _times_s(models.constant(step, terms - 1), 1).affine(1, center)
-        evaluate = walker(variable, _Segment(line, two_sided))
+        line = _times_s(models.constant(ball(step), terms - 1), 1).affine(1, ball(center))
+        shelf = _shelf(variable, center, step, terms, two_sided, ctx.prec) if terms * ctx.prec <= _SHELF_BITS else {}
+        known = dict(shelf)
+        evaluate = walker(variable, _Segment(line, two_sided), known)
         try:
             found = [_analytic(evaluate(expr), expr) for expr in expressions]
         except Singular:
             if spare or order > _SPARE_ORDERS[1]:
                 raise
             continue  # too few terms to see past a zero at the centre
+        shelf.clear()
+        shelf.update([item for item in known.items() if item[0].is_Pow or item[0].is_Function][-_SHELF_MODELS:])
         if all(model.order >= order for model in found):
             return [models.cut(model.polynomial, model.remainder, order) for model in found]
     raise Singular("a zero of a denominator at the centre has too high an order")

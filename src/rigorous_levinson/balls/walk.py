@@ -120,14 +120,13 @@ def _decide(condition: sympy.Basic, holds: Callable[[str, sympy.Expr], bool]) ->
         raise InputError(f"the condition {condition} is not made of inequalities")
     difference = condition.lhs - condition.rhs
     if condition.rel_op in ("==", "!="):
-        return (holds("<", difference) or holds(">", difference)) == (condition.rel_op == "!=")
+        return bool((holds("<", difference) or holds(">", difference)) == (condition.rel_op == "!="))
     return holds(str(condition.rel_op), difference)
 
 
 class _Walker(Generic[T]):
-    def __init__(self, variable: sympy.Symbol, algebra: Algebra[T]) -> None:
-        self.variable, self.algebra = variable, algebra
-        self.values: dict[sympy.Expr, T] = {}
+    def __init__(self, variable: sympy.Symbol, algebra: Algebra[T], values: dict[sympy.Expr, T]) -> None:
+        self.variable, self.algebra, self.values = variable, algebra, values
         self.varying: dict[sympy.Expr, bool] = {}
 
     def __call__(self, expr: sympy.Expr) -> T:
@@ -146,12 +145,18 @@ class _Walker(Generic[T]):
             self.varying[expr] = any(map(self.varies, expr.args)) if plain else self.variable in expr.free_symbols
         return self.varying[expr]
 
+    def branch(self, expr: sympy.Expr) -> sympy.Expr:
+        return branch(expr, lambda relation, difference: self.algebra.holds(relation, self(difference)))
+
     def visit(self, expr: sympy.Expr) -> T:
         algebra = self.algebra
         if not self.varies(expr):
             return algebra.constant(expr)
         if expr == self.variable:
             return algebra.variable()
+        switches = (part for part in expr.args if expr.is_Mul and isinstance(part, BRANCHING))
+        if any(self.branch(part) == 0 for part in switches):  # the other factors need not be defined there
+            return algebra.constant(sympy.S.Zero)
         if expr.is_Add or expr.is_Mul:
             fixed = [part for part in expr.args if not self.varies(part)]
             parts = ([expr.func(*fixed)] if fixed else []) + [part for part in expr.args if self.varies(part)]
@@ -165,16 +170,18 @@ class _Walker(Generic[T]):
         if is_elementary(expr):
             return apply(expr, self(expr.args[0]), algebra)
         if isinstance(expr, BRANCHING):
-            return self(branch(expr, lambda relation, difference: algebra.holds(relation, self(difference))))
+            return self(self.branch(expr))
         raise InputError(
             f"the function {type(expr).__name__} in {expr} is not supported; use rational functions, powers, exp, "
             "log, the trigonometric and hyperbolic functions and their inverses, Abs, sign, Max, Min or Piecewise"
         )
 
 
-def walker(variable: sympy.Symbol, algebra: Algebra[T]) -> Callable[[sympy.Expr], T]:
-    """Return a function like `walk` that evaluates each subexpression once, across all of its calls."""
-    return _Walker(variable, algebra)
+def walker(
+    variable: sympy.Symbol, algebra: Algebra[T], known: dict[sympy.Expr, T] | None = None
+) -> Callable[[sympy.Expr], T]:
+    """Return a function like `walk` that evaluates each subexpression once, and keeps its value in `known`."""
+    return _Walker(variable, algebra, {} if known is None else known)
 
 
 def walk(expr: sympy.Expr, variable: sympy.Symbol, algebra: Algebra[T]) -> T:

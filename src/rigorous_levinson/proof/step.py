@@ -6,11 +6,12 @@ from typing import Any
 import sympy
 from flint import acb, acb_mat, arb, arb_mat, ctx
 
+from rigorous_levinson.balls.models import norm
 from rigorous_levinson.balls.precision import LOW, MAX_BITS, working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.limits import check_whole
 from rigorous_levinson.problem.system import System
-from rigorous_levinson.proof.step_equation import Equation, Matrix, absolute, localise, norm, total
+from rigorous_levinson.proof.step_equation import Equation, Matrix, Polynomial, absolute, localise, total
 from rigorous_levinson.proof.step_series import MatrixSeries, Series, expand
 
 MAX_TERMS = 10**7
@@ -78,7 +79,7 @@ def _skew_remainder(series: MatrixSeries) -> arb_mat:
     While the error is below 1, ‖F‖ <= K = ‖T‖ + 1, and ‖F⁻¹‖ <= K^(n-1) / |det F|. See docs/theory.md, "Skew systems".
     """
     equation, n, rows = series.equation, series.equation.size, series.polynomials()
-    defects = [
+    defects: list[Polynomial] = [
         sum((equation.entries[i * n + k] * rows[k][j] for k in range(n)), -equation.divisor * rows[i][j].derivative())
         for i in range(n)
         for j in range(n)

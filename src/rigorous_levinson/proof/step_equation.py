@@ -11,9 +11,11 @@ from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly, ctx
 from rigorous_levinson.balls.breaks import has_breaks, smooth_piece
 from rigorous_levinson.balls.convert import Ball
 from rigorous_levinson.balls.evaluate import ball
+from rigorous_levinson.balls.models import norm
 from rigorous_levinson.balls.taylor import taylor_models
 from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.problem.system import System
+from rigorous_levinson.proof.integrable import mass
 from rigorous_levinson.proof.rational import PolynomialForm, polynomial_form
 
 Matrix = Any
@@ -24,12 +26,7 @@ Polynomial = Any
 
 def total(values: Sequence[Ball]) -> arb:
     """An exact upper bound of the sum of the absolute values."""
-    return sum((c.abs_upper() for c in values), arb(0)).upper()
-
-
-def norm(polynomial: Polynomial) -> arb:
-    """An exact upper bound of the polynomial on the unit disc."""
-    return total(polynomial.coeffs())
+    return sum([c.abs_upper() for c in values], arb(0)).upper()
 
 
 def absolute(matrix: Matrix) -> arb_mat:
@@ -103,11 +100,20 @@ def _as_kind(polynomial: Polynomial, real: bool) -> Polynomial:
     return arb_poly([c.real for c in polynomial.coeffs()]) if real else acb_poly(polynomial)
 
 
+def _integrable(system: System, start: sympy.Expr, end: sympy.Expr, anchor: int) -> Equation:
+    """The equation next to a singular point at the start or the end, where s measures the integral of |A|."""
+    point, other, n = *((start, end) if anchor < 0 else (end, start)), system.size
+    bound, real = mass(coefficients(system, start, end, False), system.variable, point, other - point)
+    kind = arb_poly if real else acb_poly
+    return Equation(n, False, ball(end - start), [kind([])] * (n * n), kind([1]), arb(1), [bound] * (n * n))
+
+
 def localise(system: System, start: sympy.Expr, end: sympy.Expr, degree: int, anchor: int = 0) -> Equation:
     """Write the system on the segment between two points, at the current precision, or raise Singular.
 
     With degree 0 the coefficients must be rational. Otherwise each becomes a Taylor model with that many terms. The
-    centre s = 0 is the start, the middle or the end, for an anchor of -1, 0 or 1.
+    centre s = 0 is the start, the middle or the end, for an anchor of -1, 0 or 1. With degree 0 and a centre at one
+    end, it is enough that they are integrable up to that end.
     """
     centre = (start + end) / 2 if anchor == 0 else start if anchor < 0 else end
     offset = (end - start) / 2 if anchor == 0 else end - start
@@ -126,6 +132,8 @@ def localise(system: System, start: sympy.Expr, end: sympy.Expr, degree: int, an
     else:
         form = rational_form(entries, system.variable)
         if form is None:
+            if anchor:
+                return _integrable(system, start, end, anchor)
             raise Singular("a step of degree 0 needs rational coefficients")
         real, line = real and form.real, acb_poly([acb(origin), acb(radius)])
         tops = [top(line) for top in form.numerators]

@@ -8,11 +8,12 @@ from flint import acb_mat, acb_poly, arb, arb_mat, ctx
 
 from rigorous_levinson.balls.convert import Ball
 from rigorous_levinson.balls.evaluate import ball
+from rigorous_levinson.balls.models import norm
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.step import ProvedStep, Step, scaling, widen
-from rigorous_levinson.proof.step_equation import Matrix, Polynomial, absolute, norm, total
+from rigorous_levinson.proof.step_equation import Matrix, Polynomial, absolute, total
 from rigorous_levinson.proof.transport import Product, chain
 
 

@@ -13,8 +13,9 @@ from typing import Any
 
 from flint import acb_mat, arb, arb_mat
 
+from rigorous_levinson.balls.models import norm
 from rigorous_levinson.progress import check_budget
-from rigorous_levinson.proof.step_equation import Equation, Matrix, Polynomial, absolute, norm
+from rigorous_levinson.proof.step_equation import Equation, Matrix, Polynomial, absolute
 
 
 @lru_cache(maxsize=256)
@@ -41,7 +42,9 @@ class ScalarSeries:
         self.equation, n = equation, equation.size
         self.factors = [p.left_shift(n - i) for i, p in enumerate(equation.entries)] + [-equation.divisor]
         self.reach = max(g.degree() for g in self.factors)
-        self.length = 64 if self.reach <= 12 else 32
+        # A constant g_i adds nothing to later powers.
+        self.reaching = self.factors[: max((i + 1 for i, g in enumerate(self.factors) if g.degree() > 0), default=0)]
+        self.length = 64 if self.reach <= 12 else max(12, min(32, self.reach // 6))
         self.width = min(self.reach + 1, self.length)
         self.lags = equation.matrix([[g[j] for j in range(self.width)] for g in self.factors])
         self.order = self.base = 0
@@ -93,9 +96,11 @@ class ScalarSeries:
         residuals = []
         for column, earlier in zip(self.block, self.earlier, strict=True):
             total, part = earlier.right_shift(count), self.equation.polynomial(column[count - used :])
-            for i, factor in enumerate(self.factors):
-                total += (factor * part).right_shift(used)
-                part = part * (self.order - used - i) + part.derivative().left_shift(1)
+            for i, factor in enumerate(self.reaching):
+                if i:
+                    part = part * (self.order - used - i + 1) + part.derivative().left_shift(1)
+                if factor.degree() > 0:
+                    total += (factor * part).right_shift(used)
             residuals.append(total)
         return residuals
 

@@ -13,7 +13,7 @@ from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import InputError
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.progress import report
-from rigorous_levinson.proof.step import ProvedStep, Step
+from rigorous_levinson.proof.step import ProvedStep, Step, prove
 from rigorous_levinson.proof.step_model import Piece, pieces
 from rigorous_levinson.proof.transport import Product
 from rigorous_levinson.stepping.effort import Effort
@@ -24,7 +24,7 @@ from rigorous_levinson.stepping.stepper import Stepper
 __all__ = ["Piece", "Transition", "carry", "dense", "pieces"]
 
 _GUARD = 10  # bits for the product of the steps
-_DENSE_GROWTH = 4.0
+_GROWTH, _MODEL_GROWTH, _DENSE_GROWTH = 48.0, 16.0, 4.0
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,10 @@ def _search(
         raise InputError("a path needs at least one point")
     noise, parts = _noise(system, points, bits), segments(system, points, bits)
     for index, segment in enumerate(parts):
-        growth = max(48.0, bits / 3) if segment.rational else max(12.0, bits / 10)
+        if segment.crossing is not None:
+            yield prove(system, segment.crossing, keep=keep)
+            continue
+        growth = max(_GROWTH, bits / 3) if segment.rational else max(_MODEL_GROWTH, bits / 10)
         if keep:
             growth = max(_DENSE_GROWTH, bits / 32)
         # Balls pass through a step as if nothing cancelled, which magnifies their radii by about exp(2 growth).

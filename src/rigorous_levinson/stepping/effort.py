@@ -69,7 +69,8 @@ class Effort:
 
     def full_degree(self) -> int:
         """The degree of Taylor models that balances the number of steps against the cost of each."""
-        return int((self._goal(self.allowed_growth()) if self.stretch > 1 else self.bits) * _DEGREE_PER_BIT) + 12
+        bits = self._goal(self.allowed_growth()) if self.stretch > 1 else self.bits
+        return int(bits * _DEGREE_PER_BIT + min(bits / 5, 16)) + 12  # at low precision the fixed cost of a step counts
 
     def precision(self, growth: float, depth: int, crowding: float = 1) -> int:
         """Enough bits to cover cancellation among the terms, the growth of their radii, and the position's `depth`."""

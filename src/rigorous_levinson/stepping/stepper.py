@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 
 from flint import arb, arb_mat, fmpq
 
+from rigorous_levinson.balls.models import norm
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.progress import check_budget
 from rigorous_levinson.proof.step import ProvedStep, Step, prove
-from rigorous_levinson.proof.step_equation import Equation, localise, norm, total
+from rigorous_levinson.proof.step_equation import Equation, localise, total
 from rigorous_levinson.stepping.effort import Effort, Trial
 from rigorous_levinson.stepping.segment import Segment
 from rigorous_levinson.stepping.sizes import capped, log2
