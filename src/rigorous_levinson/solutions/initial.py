@@ -7,16 +7,19 @@ import sympy
 from flint import acb_mat, arb_mat
 
 from rigorous_levinson import progress
+from rigorous_levinson.display.saving import Destination, check_destination
 from rigorous_levinson.errors import InputError
 from rigorous_levinson.limits import check_digits
 from rigorous_levinson.problem.read import read_number, read_parameters, read_system
 from rigorous_levinson.problem.system import System
-from rigorous_levinson.proof.vectors import linear_balls
-from rigorous_levinson.solutions.accuracy import BUDGET, refine
-from rigorous_levinson.solutions.certificate.values import Subject
+from rigorous_levinson.proof.vectors import column, linear_balls
+from rigorous_levinson.solutions.accuracy import BUDGET, count_digits, refine
+from rigorous_levinson.solutions.certificate.values import Subject, certify_transition
 from rigorous_levinson.solutions.certificate.writer import Writer
+from rigorous_levinson.solutions.parametric.answers import Source, listed, tight
+from rigorous_levinson.solutions.parametric.from_start import FromStart
 from rigorous_levinson.solutions.solution import Anchor, Solution, is_uncertain, read_path
-from rigorous_levinson.solutions.values import ComplexMatrix, RealMatrix, with_digits
+from rigorous_levinson.solutions.values import ComplexMatrix, RealMatrix, Values, with_digits
 from rigorous_levinson.stepping.carry import carry
 
 
@@ -53,6 +56,12 @@ def _read_values(values: Any, system: System, parameters: Mapping[str, sympy.Exp
     return tuple(found)
 
 
+def _read(parameters: Any, equation: object, start: object, values: object, variable: Any) -> FromStart:
+    system = read_system(equation, parameters=parameters, variable=variable)
+    point = read_number(start, parameters=parameters)
+    return FromStart(InitialValueSolution, system, point, _read_values(values, system, parameters))
+
+
 def integrate(
     equation: object,
     start: object,
@@ -74,10 +83,13 @@ def integrate(
     >>> integrate("y' = y", 0, ["1 +/- 1e-6"])(5).digits
     5
     """
-    named = read_parameters(parameters)
-    system = read_system(equation, parameters=named, variable=variable)
-    point, initial = read_number(start, parameters=named), _read_values(values, system, named)
-    return InitialValueSolution(system, point, initial, digits=digits, budget=budget, parameters=named)
+    named, arguments = read_parameters(parameters), (equation, start, listed(values), variable)
+    problem = _read(named, *arguments)
+    solution = InitialValueSolution(
+        problem.system, problem.start, problem.values or (), digits=digits, budget=budget, parameters=named
+    )
+    solution._problem, solution._source = problem, Source.of(_read, parameters, *arguments)
+    return solution
 
 
 def transition(
@@ -90,11 +102,13 @@ def transition(
     parameters: Mapping[Any, Any] | None = None,
     variable: str | sympy.Symbol | None = None,
     budget: float | None = BUDGET,
+    certificate: Destination | None = None,
 ) -> RealMatrix | ComplexMatrix:
     """Enclose the matrix M with Y(end) = M Y(start), along straight segments through the points of `path`.
 
     It is an arb_mat where it is proved real, else an acb_mat. Each column has the guarantee on digits that a solution
-    has, and the attribute `digits` says how many there are if an input is uncertain.
+    has, and the attribute `digits` says how many there are if an input is uncertain. A proof that `verify` can
+    check is written to the file `certificate`.
 
     >>> print(transition("y'' + y = 0", 0, "pi/3")[0, 0].str(15, radius=False))
     0.500000000000000
@@ -102,11 +116,21 @@ def transition(
     named, digits = read_parameters(parameters), check_digits(digits)
     system = read_system(equation, parameters=named, variable=variable)
     points = (read_number(start, parameters=named), *read_path(path, named), read_number(end, parameters=named))
+    if certificate is not None:
+        check_destination(certificate)
     with progress.budget(budget):
-        matrix, found = refine(
-            lambda bits: carry(system, points, bits).matrix,
-            lambda matrix: matrix.transpose().tolist(),
+        (bits, moved), found = refine(
+            lambda bits: (bits, carry(system, points, bits)),
+            lambda result: result[1].matrix.transpose().tolist(),
             digits,
             uncertain=is_uncertain(system, *points),
         )
-    return with_digits(matrix, found)
+        if certificate is not None:
+            certify_transition(Writer(system, named), points, moved, bits, digits)._saved(certificate)
+        elif found < digits:
+            problem, size = FromStart(InitialValueSolution, system, points[0], None), system.size
+            entries = tight(problem, points[1:], digits, lambda: Values(moved.matrix.transpose().entries(), found))
+            found = min(count_digits(entries[k : k + size], digits) for k in range(0, size * size, size))
+            kind: Any = type(column(entries))
+            return with_digits(kind(size, size, list(entries)).transpose(), found)
+    return with_digits(moved.matrix, found)

@@ -32,6 +32,8 @@ from rigorous_levinson.solutions.certificate.values import Subject, certify
 from rigorous_levinson.solutions.certificate.writer import Writer
 from rigorous_levinson.solutions.chart import Chart, Vector, applied, centred, hull, sweep
 from rigorous_levinson.solutions.exchange import Verdict
+from rigorous_levinson.solutions.parametric import answers
+from rigorous_levinson.solutions.parametric.problem import Problem
 from rigorous_levinson.solutions.values import Values
 from rigorous_levinson.stepping.carry import carry, dense
 
@@ -88,7 +90,12 @@ class Solution(ABC):
 
     Every radius is at most 10^-digits times the size of its value, or of the largest component for a value that can't
     be told from 0. Only the width of an input excuses less, and the result's own `digits` then says how many it has.
+    All results hold under the `assumptions`: statements that the user made, and that were not proved.
     """
+
+    assumptions: tuple[str, ...] = ()
+    _problem: Problem | None = None  # without it, a parameter in a range is a plain ball
+    _source: answers.Source | None = None
 
     def __init__(
         self,
@@ -114,17 +121,36 @@ class Solution(ABC):
         """
         point, way = read_number(x, parameters=self._parameters), read_path(path, self._parameters)
         with progress.budget(self.budget), working(first_bits(self.digits)):
-            if point.has(Uncertain) and isinstance(box := ball(point), arb):
-                low, high = point.real if isinstance(point, Uncertain) else map(exact, ends(box))
-                return self._over(low, high, way)
-            try:
-                return self._at(point, way)
-            except progress.BudgetError:
+            if self._problem is None:
+                return self._plain(point, way)
+            return answers.tight(self._problem, (*way, point), self.digits, lambda: self._plain(point, way))
+
+    def derivative(self, x: object, *, by: object, path: Iterable[object] | None = None) -> Values:
+        """Enclose the derivative of (y, y', ...) at x by a parameter, or by each of a list of them in turn.
+
+        >>> from rigorous_levinson import solve
+        >>> y = solve("y'' = k^2 y", like="exp(-k x)", parameters={"k": 1})
+        >>> y.derivative(2, by="k")[0].str(10, radius=False)  # -2 exp(-2)
+        '-0.2706705665'
+        """
+        names, way = answers.read_names(by, self._parameters), answers.listed(path)
+        read_number(x, parameters=self._parameters), read_path(way, self._parameters)
+        with progress.budget(self.budget), working(first_bits(self.digits)):
+            return answers.derivative(self, names, [*(way or ()), x]).values
+
+    def _plain(self, point: sympy.Expr, way: Path) -> Values:
+        """Enclose the solution, with each parameter in a range as a plain ball."""
+        if point.has(Uncertain) and isinstance(box := ball(point), arb):
+            low, high = point.real if isinstance(point, Uncertain) else map(exact, ends(box))
+            return self._over(low, high, way)
+        try:
+            return self._at(point, way)
+        except progress.BudgetError:
+            raise
+        except ProofError:
+            if (end := endpoint.singular_end(self, point, way)) is None:
                 raise
-            except ProofError:
-                if (end := endpoint.singular_end(self, point, way)) is None:
-                    raise
-            return endpoint.limit_values(self, end, way, range(self.system.size))
+        return endpoint.limit_values(self, end, way, range(self.system.size))
 
     @overload
     def limit(self, end: object, *, component: None = None, path: Iterable[object] | None = None) -> Values: ...

@@ -7,7 +7,7 @@ import sympy
 
 from rigorous_levinson import progress
 from rigorous_levinson.balls.evaluate import rational
-from rigorous_levinson.errors import InputError
+from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.formal.plan import METHODS, Options
 from rigorous_levinson.limits import check_order, check_size, check_whole
 from rigorous_levinson.problem.end import End, read_end
@@ -15,6 +15,8 @@ from rigorous_levinson.problem.read import read_expression, read_number, read_sy
 from rigorous_levinson.proof.asymptote import Condition
 from rigorous_levinson.solutions.accuracy import BUDGET
 from rigorous_levinson.solutions.fixed import AsymptoticSolution
+from rigorous_levinson.solutions.parametric.answers import Source
+from rigorous_levinson.solutions.parametric.at_end import AtEnd, Patchwork
 
 
 def _options(end: End, start: object, order: object, method: object, parameters: Any) -> Options:
@@ -34,6 +36,22 @@ def _options(end: End, start: object, order: object, method: object, parameters:
     return Options(None if t is None else rational(t), None if order is None else check_order(order), method)
 
 
+def _read(
+    parameters: Any, equation: object, like: object, mode: Any, to: object, variable: Any, *choices: object
+) -> AtEnd:
+    system, end = read_system(equation, parameters=parameters, variable=variable), read_end(to, parameters)
+    if (like is None) == (mode is None):
+        raise InputError("give either like or mode, to say which solution is meant; `modes` lists the choices")
+    if like is None:
+        condition = Condition(system, end, mode=check_whole(mode, "mode", 0, system.size - 1))
+    elif system.scalar:
+        condition = Condition(system, end, like=read_expression(like, system.variable, parameters=parameters))
+    else:
+        raise InputError("a solution of a system is chosen with mode, not like; `modes` lists the choices")
+    start, order, method = choices
+    return AtEnd(condition, _options(end, start, order, method, parameters))
+
+
 def solve(
     equation: object,
     *,
@@ -47,7 +65,7 @@ def solve(
     order: int | None = None,
     method: str = "recurrence",
     budget: float | None = BUDGET,
-) -> AsymptoticSolution:
+) -> AsymptoticSolution | Patchwork:
     """Return the solution with y / like -> 1 as x tends to `to`, as a function that gives proved enclosures.
 
     Give `mode`, an index into `modes(equation)`, in place of `like` for a system. If `like` oscillates, as
@@ -60,18 +78,18 @@ def solve(
     >>> print(y(0)[0].str(30, radius=False), y.unique)
     1.87778588020348913268236076005 True
     """
-    system, end = read_system(equation, parameters=parameters, variable=variable), read_end(to, parameters)
-    if (like is None) == (mode is None):
-        raise InputError("give either like or mode, to say which solution is meant; `modes` lists the choices")
-    if like is None:
-        condition = Condition(system, end, mode=check_whole(mode, "mode", 0, system.size - 1))
-    elif system.scalar:
-        condition = Condition(system, end, like=read_expression(like, system.variable, parameters=parameters))
-    else:
-        raise InputError("a solution of a system is chosen with mode, not like; `modes` lists the choices")
-    options = _options(end, start, order, method, parameters)
+    arguments = equation, like, mode, to, variable, start, order, method
+    problem, settings = _read(parameters, *arguments), {"digits": digits, "budget": budget, "parameters": parameters}
+    solution: AsymptoticSolution | Patchwork
     with progress.budget(budget):
-        return AsymptoticSolution(condition, options, digits=digits, budget=budget, parameters=parameters)
+        try:
+            solution = AsymptoticSolution(problem.condition, problem.options, **settings)
+        except ProofError as error:
+            if isinstance(error, progress.BudgetError) or not problem.ranges(()):
+                raise
+            solution = Patchwork(problem, **settings)
+    solution._problem, solution._source = problem, Source.of(_read, parameters, *arguments)
+    return solution
 
 
 def hypergeometric_equation(n: int, alpha: object, coefficients: Sequence[object]) -> sympy.Eq:

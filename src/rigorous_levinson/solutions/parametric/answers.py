@@ -1,0 +1,176 @@
+"""Tight values, and derivatives by a parameter."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy
+import sympy
+from flint import acb, acb_mat, arb, arb_mat
+
+from rigorous_levinson.balls.convert import Uncertain, exact, to_fmpq
+from rigorous_levinson.balls.evaluate import ball
+from rigorous_levinson.balls.precision import LOW, bits_for, working
+from rigorous_levinson.errors import InputError, ProofError
+from rigorous_levinson.problem.read import read_number, read_parameters
+from rigorous_levinson.problem.scan import spelled
+from rigorous_levinson.progress import BudgetError
+from rigorous_levinson.proof.dependence import meet
+from rigorous_levinson.proof.vectors import Vector
+from rigorous_levinson.solutions.accuracy import count_digits
+from rigorous_levinson.solutions.parametric.problem import Path, Problem
+from rigorous_levinson.solutions.parametric.search import MOST_RANGES, Cell, Search
+from rigorous_levinson.solutions.values import Values
+
+if TYPE_CHECKING:
+    from rigorous_levinson.solutions.solution import Solution
+
+MOST_ORDER = 12
+
+
+def is_varied(problem: Problem, path: Path) -> bool:
+    """Say whether a Taylor model can serve. A point that is a box of its own is no parameter."""
+    own = {u for point in path for u in point.atoms(Uncertain) if u.identity} - set(problem.ranges(()))
+    return not own and 0 < len(problem.ranges(path)) <= MOST_RANGES
+
+
+def tight(problem: Problem, path: Path, digits: int, plain: Callable[[], Values]) -> Values:
+    """Improve on the enclosure that treats each parameter as a plain ball, unless that has the digits."""
+    if not is_varied(problem, path):
+        return plain()
+    wide: Values | ProofError
+    try:
+        wide = plain()
+        if wide.digits >= digits:
+            return wide
+    except BudgetError:
+        raise
+    except ProofError as error:
+        wide = error
+    try:
+        search = Search(problem, path, digits)
+        values = search.run()[1]
+    except BudgetError:
+        raise
+    except ProofError:
+        if isinstance(wide, ProofError):
+            raise wide from None
+        return wide
+    with working(search.bits):
+        values = meet(values, wide) if isinstance(wide, Values) else values
+    return Values(values, count_digits(values, digits))
+
+
+def listed(value: Any) -> Any:
+    """Turn an iterator into a list, so that it can be read twice."""
+    return list(value) if isinstance(value, Iterator) else value
+
+
+def kept(value: Any) -> Any:
+    """Copy an argument, so that it can be read again later and can be pickled."""
+    if isinstance(value, arb | acb):
+        return exact(value)
+    if isinstance(value, sympy.MatrixBase):
+        return value.as_immutable()
+    if isinstance(value, arb_mat | acb_mat):
+        return kept(value.entries())
+    if isinstance(value, numpy.ndarray):
+        return kept(value.tolist())
+    if isinstance(value, Mapping):
+        return {key: kept(item) for key, item in value.items()}
+    return [kept(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+@dataclass(frozen=True)
+class Source:
+    """A problem as the user gave it: `read(parameters, *arguments)`. Exact values are lost in reading, so it is kept."""
+
+    read: Callable[..., Problem]
+    parameters: Mapping[Any, Any]
+    arguments: tuple[Any, ...]
+
+    @staticmethod
+    def of(read: Callable[..., Problem], parameters: Mapping[Any, Any] | None, *arguments: Any) -> Source | None:
+        if not parameters:
+            return None
+        named = read_parameters(parameters)
+        given = {
+            n: named[n] if isinstance(v, arb | acb) else v for n, v in zip(named, parameters.values(), strict=True)
+        }
+        return Source(read, given, tuple(map(kept, arguments)))
+
+
+def read_names(by: object, parameters: Mapping[str, sympy.Expr]) -> list[str]:
+    """Read one name, or a list with a name for each differentiation."""
+    given = list(by) if isinstance(by, Iterable) and not isinstance(by, str | Mapping) else [by]
+    if not 0 < len(given) <= MOST_ORDER:
+        raise InputError(f"a derivative needs 1 to {MOST_ORDER} names of parameters, one for each differentiation")
+    names = [spelled(str(name).strip()) for name in given]
+    for name, item in zip(names, given, strict=True):
+        if not isinstance(item, str | sympy.Symbol) or name not in parameters:
+            known = f"the parameters are {', '.join(parameters)}" if parameters else "this solution was given none"
+            raise InputError(f"{name[:50]!r} is not a parameter; {known}")
+        value = parameters[name]
+        if value.has(Uncertain) and not (isinstance(value, Uncertain) and value.name == name):
+            raise InputError(f"{name} is a function of another parameter's range; differentiate by that one")
+    return names
+
+
+def _about(name: str, value: sympy.Expr, bits: int) -> Uncertain:
+    """Return a range round an exact value, of about 2^-bits times its size."""
+    with working(bits + LOW):
+        near = ball(value)
+        size = sympy.S(2) ** ((0 if near.contains(0) else int(abs(near).log_base(2).mid().floor().fmpz())) - bits)
+        real, imag = (sympy.floor(exact(to_fmpq(part.mid())) / size) * size for part in (near.real, near.imag))
+    sides = [(middle - 2 * size, middle + 2 * size) for middle in (real, imag)]
+    return Uncertain(name, sides[0], (0, 0) if isinstance(near, arb) else sides[1])
+
+
+@dataclass(frozen=True)
+class Derivative:
+    """A derivative with its proof. In `parameters`, a name that had an exact value has a small range round it."""
+
+    search: Search
+    root: Cell
+    parameters: Mapping[str, sympy.Expr]
+    values: Values
+
+
+def derivative(solution: Solution, names: list[str], path: list[object]) -> Derivative:
+    """Enclose a derivative at the last point of a path, which is read with the parameters set free."""
+    source, digits, found = solution._source, solution.digits, solution._parameters
+    if source is None:
+        raise ProofError("a solution of this kind has no derivatives by a parameter; use solve or integrate")
+    for extra in (0, digits + 10, 4 * digits + 40):
+        bits = bits_for(digits + extra) // 2 + 32
+        ranges = {n: found[n] if isinstance(found[n], Uncertain) else _about(n, found[n], bits) for n in names}
+        parameters = read_parameters({**source.parameters, **ranges})
+        problem = source.read(parameters, *source.arguments)
+        if problem.system.size != solution.system.size:
+            raise ProofError("the order of the equation changes with the parameter")
+        points = tuple(read_number(point, parameters=parameters) for point in path)
+        orders = Counter(ranges[name] for name in names)
+        exact_values = {ranges[name]: found[name] for name in names if ranges[name] != found[name]}
+        search = Search(problem, points, digits + extra, orders, exact_values)
+        try:
+            root, values = search.run()
+        except BudgetError:
+            raise
+        except ProofError as error:
+            raise ProofError(f"the derivative by {', '.join(names)} is not proved to exist: {error}") from None
+        proved = count_digits(values, digits)
+        if proved < digits and (vanishing := _vanishing(solution, values, path)):
+            proved = count_digits((*values, *vanishing), digits)
+        with working(LOW):
+            wide = len(search.ranges) > len(exact_values) or len(problem.factor(search.ranges) or ()) > 1
+        if wide or proved == digits:
+            return Derivative(search, root, parameters, Values(values, proved))
+    raise ProofError(f"only {proved} of the {digits} digits of the derivative could be proved; ask for fewer")
+
+
+def _vanishing(solution: Solution, values: Vector, path: list[object]) -> Vector:
+    """If no component of a derivative can be told from 0, return the solution, to measure it against."""
+    return solution(path[-1], path=path[:-1]) if all(value.contains(0) for value in values) else ()
