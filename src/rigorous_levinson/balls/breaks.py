@@ -86,7 +86,12 @@ def _sign_on_box(
         return None
     if isinstance(values, arb) and not values.contains(0):
         return 1 if values > 0 else -1
-    first, last = (compare(g.subs(variable, point), sympy.S.Zero) for point in (left, right))
+    try:
+        first, last = (compare(g.subs(variable, point), sympy.S.Zero) for point in (left, right))
+    except Singular:
+        if order:
+            return None
+        raise  # no box with that end could succeed
     if first * last < 0 or (order and first and last) or order == _MAX_MULTIPLICITY:
         return None
     slope = _sign_on_box(g.diff(variable), variable, left, right, order + 1)
@@ -151,7 +156,9 @@ def _is_complex(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: 
 
 def _ordered(a: sympy.Expr, b: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
     if not (isinstance(ball(a), arb) and isinstance(ball(b), arb)):
-        raise Singular("a piecewise coefficient has no continuation off the real line; keep the path and the points real")
+        raise Singular(
+            "a piecewise coefficient has no continuation off the real line; keep the path and the points real"
+        )
     return (a, b) if compare(a, b) <= 0 else (b, a)
 
 
@@ -190,6 +197,8 @@ def _zeros(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: sympy
     top = (top * bottom if g.is_rational_function(variable) else top).subs(variable, t)
     if top.is_polynomial(t) and all(c.is_Rational for c in sympy.Poly(top, t).coeffs()):
         found = sympy.real_roots(top, t)
+    elif (slope := top.diff(t)).is_number and slope != 0 and isinstance(ball(root := -top.subs(t, 0) / slope), arb):
+        found = [root]
     else:
         found = sympy.solveset(top, t, sympy.Interval(left, right))
         if not (found.is_FiniteSet or found is sympy.S.EmptySet):

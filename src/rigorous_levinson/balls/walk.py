@@ -154,7 +154,7 @@ class _Walker(Generic[T]):
             return algebra.constant(expr)
         if expr == self.variable:
             return algebra.variable()
-        switches = (part for part in expr.args if expr.is_Mul and isinstance(part, BRANCHING))
+        switches = (part for part in expr.args if expr.is_Mul and isinstance(part, BRANCHING) and self.varies(part))
         if any(self.branch(part) == 0 for part in switches):  # the other factors need not be defined there
             return algebra.constant(sympy.S.Zero)
         if expr.is_Add or expr.is_Mul:

@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import factorial
 
+import sympy
 from flint import acb, acb_mat, arb
 
 from rigorous_levinson.balls.asymptotic.growth import Growth
 from rigorous_levinson.balls.asymptotic.monomial import LOG
 from rigorous_levinson.balls.asymptotic.series import NOTHING
 from rigorous_levinson.balls.convert import Ball
+from rigorous_levinson.balls.elementary import settled
 from rigorous_levinson.balls.field import ZERO, Number, enclose, is_real, is_zero
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.end import End
@@ -20,6 +22,7 @@ from rigorous_levinson.proof.frame import Bounds, Frame
 from rigorous_levinson.proof.levinson import Family
 
 CONSTANT = Growth.of(NOTHING)
+Entries = tuple[Ball | None, ...]
 
 
 class NotSolved(ProofError):
@@ -130,11 +133,7 @@ class Expanded:
             return None
         leading = [c for mode in modes if mode.growth.order(growth) == 0 for c in mode.leading]
         real = self.real and all(map(is_real, (*growth.phase.terms.values(), *leading)))
-        return self.coefficients[k].real if real else self.coefficients[k]
-
-    def listing(self) -> list[Ball | None]:
-        """Return those coefficients in the order that users count the modes."""
-        return [self.coefficient(k) for k in listed(self.basis.modes, self.basis.condition.end)]
+        return settled(self.coefficients[k].real if real else self.coefficients[k])
 
     def obstacles(self, row: int) -> list[int]:
         """List the modes that the solution may contain, and whose component is not proved to have a limit."""
@@ -150,7 +149,18 @@ class Expanded:
         for k, mode in enumerate(self.basis.modes):
             value = mode_limit(self.basis.outline.frame, mode, row) or ZERO
             total += self.coefficients[k] * enclose(value * self.basis.combination[k])
-        return total.real if self.real else total
+        return settled(total.real if self.real else total)
+
+    def summary(self) -> tuple[Entries, Entries]:
+        """Return the coefficients, in the order in which users count the modes, and the limits."""
+        places = listed(self.basis.modes, self.basis.condition.end)
+        return tuple(map(self.coefficient, places)), tuple(map(self.limit, range(len(places))))
+
+
+def measured(values: Sequence[Ball | None]) -> list[Ball]:
+    """Return the column whose digits count. If no value can be told from 0, they are measured against 1."""
+    column = [value for value in values if value is not None]
+    return [*column, arb(1)] if all(value.contains(0) for value in column) else column
 
 
 def taylor_coefficients(system: System, side: int, values: Sequence[Ball]) -> tuple[Ball, ...]:
@@ -158,3 +168,10 @@ def taylor_coefficients(system: System, side: int, values: Sequence[Ball]) -> tu
     if not system.scalar:
         return tuple(values)
     return tuple(value * side**k / factorial(k) for k, value in enumerate(values))[::-1]
+
+
+def taylor_modes(system: System, end: End) -> tuple[sympy.Basic, ...]:
+    """Return the leading terms that belong to those coefficients."""
+    if not system.scalar:
+        return tuple(sympy.Tuple(*row) for row in sympy.eye(system.size).tolist())
+    return tuple((end.side * (system.variable - end.point)) ** k for k in reversed(range(system.size)))

@@ -1,105 +1,65 @@
 """Connection coefficients: a solution that is fixed at one end, in the basis at another."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import sympy
 
 from rigorous_levinson import progress
 from rigorous_levinson.balls.convert import Ball, Frozen, freeze, thaw
-from rigorous_levinson.balls.precision import LOW, working
-from rigorous_levinson.errors import InputError, ProofError
-from rigorous_levinson.problem.end import End, read_end
-from rigorous_levinson.proof.asymptote import listed
-from rigorous_levinson.proof.endpoint import Expanded, is_determined, taylor_coefficients
-from rigorous_levinson.solutions import endpoint
-from rigorous_levinson.solutions.accuracy import BUDGET, refine
-from rigorous_levinson.solutions.modes import like_of
-from rigorous_levinson.solutions.solution import Evidence, Path, Solution, read_path
+from rigorous_levinson.balls.precision import working
+from rigorous_levinson.display.saving import Destination, check_destination
+from rigorous_levinson.display.theorem import Theorem
+from rigorous_levinson.errors import InputError
+from rigorous_levinson.problem.end import read_end
+from rigorous_levinson.solutions.accuracy import BUDGET, first_bits
+from rigorous_levinson.solutions.certificate.connection import certify
+from rigorous_levinson.solutions.coefficients import Question, answer, ask
+from rigorous_levinson.solutions.solution import Solution
 from rigorous_levinson.solutions.solve import solve
-
-
-@dataclass(frozen=True)
-class Question:
-    """The coefficients of `solution`, continued through `way`, at `end`. If `regular`, the integrator gets there."""
-
-    solution: Solution
-    end: End
-    way: Path
-    regular: bool
 
 
 class Connection(tuple[Ball | None, ...]):
     """The coefficient of each mode at an end, in the order of `modes`: from the smallest to the largest.
 
     An entry is None if it depends on which of the many solutions with a larger mode's behaviour is put in the basis.
-    `like` holds the leading term of each mode, `end` is the end with its side, and `digits` is as in `Values`.
+    `like` holds the leading term of each mode, and `end` is the end with its side. `limits` holds the limits of
+    (y, y', ...) there, with None where none is proved to exist. `digits` is as in `Values`.
     """
 
     like: tuple[Any, ...]
+    limits: tuple[Ball | None, ...]
     end: str
     digits: int
     _question: Question
 
+    def certificate(self, file: Destination | None = None) -> Theorem:
+        """Write a proof of the coefficients and the limits that `verify` can check, and return its theorem."""
+        if file is not None:
+            check_destination(file)
+        solution = self._question.solution
+        with progress.budget(solution.budget), working(first_bits(solution.digits)):
+            return certify(self._question)._saved(file)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return _thaw, ([None if c is None else freeze(c) for c in self],), self.__dict__
+        data = ([None if value is None else freeze(value) for value in column] for column in (self, self.limits))
+        return _thaw, tuple(data), {key: value for key, value in self.__dict__.items() if key != "limits"}
 
 
-def _thaw(data: Sequence[Frozen | None]) -> Connection:
-    return Connection(None if c is None else thaw(c) for c in data)
+def _thaw(*data: Sequence[Frozen | None]) -> Connection:
+    coefficients, limits = (tuple(None if value is None else thaw(value) for value in column) for column in data)
+    result = Connection(coefficients)
+    result.limits = limits
+    return result
 
 
-def _taylor_modes(question: Question) -> tuple[Any, ...]:
-    system, end = question.solution.system, question.end
-    if not system.scalar:
-        return tuple(sympy.Tuple(*row) for row in sympy.eye(system.size).tolist())
-    return tuple((end.side * (system.variable - end.point)) ** k for k in reversed(range(system.size)))
-
-
-def at_regular_point(question: Question) -> tuple[tuple[tuple[Ball, ...], Evidence], int]:
-    """Return the Taylor coefficients with their evidence, and the number of their digits."""
-    solution, end, way = question.solution, question.end, question.way
-
-    def attempt(bits: int) -> tuple[tuple[Ball, ...], Evidence]:
-        evidence = solution._enclose(end.point, way, bits)
-        with working(evidence.bits):
-            return taylor_coefficients(solution.system, end.side, evidence.values), evidence
-
-    uncertain = endpoint.has_width(solution, way)
-    return refine(attempt, lambda found: endpoint.measured(found[0]), solution.digits, uncertain=uncertain)
-
-
-def at_singular_end(question: Question) -> tuple[endpoint.Arrival, int]:
-    """Return the coefficients with their evidence, and the number of their digits."""
-    return endpoint.arrive(question.solution, question.end, question.way, Expanded.listing)
-
-
-def _ask(solution: Solution, at: object, path: object) -> Question:
-    source = endpoint.fixed_by(solution)
-    if source is not None and not is_determined(source):
-        raise ProofError(
-            f"many solutions have this behaviour as {solution.system.variable} -> {source.condition.end}, since a "
-            "smaller one may be added, and their coefficients differ; choose a smallest mode, or fix the solution at "
-            "the other end"
-        )
-    way = read_path(path, solution._parameters)
-    end, sided = endpoint.read_target(solution, at, way)
-    regular = endpoint.is_reached(solution, end, way)
-    return Question(solution, End(end.point) if regular and not sided else end, way, regular)
-
-
-def _answer(question: Question) -> Connection:
-    if question.regular:
-        (coefficients, _), digits = at_regular_point(question)
-        result, like = Connection(coefficients), _taylor_modes(question)
-    else:
-        arrival, digits = at_singular_end(question)
-        system, end, modes = question.solution.system, question.end, arrival.expanded.basis.modes
-        result = Connection(arrival.values)
-        with working(LOW):
-            like = tuple(like_of(modes[k], system.variable, end, system.scalar) for k in listed(modes, end))
-    result.like, result.end, result.digits, result._question = like, str(question.end), digits, question
+def _connect(solution: Solution, at: object, path: object) -> Connection:
+    with working(first_bits(solution.digits)):
+        question = ask(solution, at, path)
+        found = answer(question)
+    result = Connection(found.coefficients)
+    result.like, result.limits, result.digits = found.like, found.limits, found.digits
+    result.end, result._question = str(question.end), question
     return result
 
 
@@ -132,7 +92,7 @@ def connection(
             for name, value in {**given, "variable": variable}.items():
                 if value is not None:
                     raise InputError(f"a Solution has its own {name}; give that only with an equation")
-            return _answer(_ask(equation, at, path))
+            return _connect(equation, at, path)
         read_end(at, parameters)  # a bad end fails before the search
         solution = solve(
             equation,
@@ -144,4 +104,4 @@ def connection(
             variable=variable,
             budget=budget,
         )
-        return _answer(_ask(solution, at, path))
+        return _connect(solution, at, path)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import lru_cache
+from typing import TYPE_CHECKING, TypeVar
 
 import sympy
 from flint import arb
@@ -12,24 +13,27 @@ from flint import arb
 from rigorous_levinson import progress
 from rigorous_levinson.balls.breaks import compare
 from rigorous_levinson.balls.convert import Ball, Uncertain, exact
-from rigorous_levinson.balls.elementary import settled
-from rigorous_levinson.balls.evaluate import ball
+from rigorous_levinson.balls.evaluate import ball, value
 from rigorous_levinson.balls.precision import working
+from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.formal.plan import Options, propose
 from rigorous_levinson.problem.end import End, read_end
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.problem.write import write
 from rigorous_levinson.proof.asymptote import Asymptote, Tail
-from rigorous_levinson.proof.endpoint import Basis, Expanded, NotSolved
+from rigorous_levinson.proof.certificate.values import component, name_of
+from rigorous_levinson.proof.endpoint import Basis, Entries, Expanded, NotSolved, measured
 from rigorous_levinson.solutions.accuracy import first_bits, refine
 from rigorous_levinson.solutions.endpoint_basis import find_basis
 from rigorous_levinson.solutions.modes import like_of
 from rigorous_levinson.solutions.values import Values
-from rigorous_levinson.stepping.carry import carry
+from rigorous_levinson.stepping.segment import segments
 
 if TYPE_CHECKING:
     from rigorous_levinson.solutions.solution import Evidence, Path, Solution
+
+T = TypeVar("T")
 
 
 class NoLimit(ProofError):
@@ -40,7 +44,7 @@ class NoLimit(ProofError):
 class Arrival:
     """`values` are read off `expanded`, at `bits`. `evidence` leads to the start of the `tail` of its basis."""
 
-    values: tuple[Ball | None, ...]
+    values: tuple[Entries, ...]
     expanded: Expanded
     tail: Tail
     evidence: Evidence
@@ -73,24 +77,24 @@ def approach(solution: Solution, point: sympy.Expr, way: Path) -> End | None:
         return End(point, side) if _is_real(last) and (side := compare(last, point)) else None
 
 
-def read_target(solution: Solution, value: object, way: Path) -> tuple[End, bool]:
+def read_target(solution: Solution, given: object, way: Path) -> tuple[End, bool]:
     """Read an end, which is on the side of the path unless its text names one. Also say whether it does."""
-    end = read_end(value, solution._parameters)
-    sided = isinstance(value, str) and value.strip()[-1] in "+-\N{MINUS SIGN}"
+    end = read_end(given, solution._parameters)
+    sided = isinstance(given, str) and given.strip()[-1] in "+-\N{MINUS SIGN}"
     return (end if sided or not end.finite else approach(solution, end.point, way) or end), sided
 
 
 def is_regular(system: System, end: End) -> bool:
-    """Say whether the integrator can step right up to the end. This only chooses between two proofs."""
+    """Say whether Taylor series reach right up to the end. This only chooses between two proofs."""
     if not end.finite:
         return False
     try:
-        carry(system, [end.position(sympy.Integer(2) ** 80), end.point], 32)
+        parts = segments(system, [end.position(sympy.Integer(2) ** 80), end.point], 32)
     except progress.BudgetError:
         raise
     except ProofError:
         return False
-    return True
+    return parts[-1].crossing is None
 
 
 def is_reached(solution: Solution, end: End, way: Path) -> bool:
@@ -121,32 +125,29 @@ def _expand(solution: Solution, basis: Basis, way: Path, bits: int) -> tuple[Exp
     raise failure
 
 
-def measured(values: Sequence[Ball | None]) -> list[list[Ball]]:
-    """Return the column whose digits count. If no value can be told from 0, they are measured against 1."""
-    column = [value for value in values if value is not None]
-    return [[*column, arb(1)] if all(value.contains(0) for value in column) else column]
-
-
 def arrive(
-    solution: Solution, end: End, way: Path, read: Callable[[Expanded], Sequence[Ball | None]], extra: int = 0
+    solution: Solution, end: End, way: Path, read: Callable[[Expanded], Sequence[Entries]]
 ) -> tuple[Arrival, int]:
-    """Expand the solution at the end, until what `read` takes from that has the digits. Return their number too."""
-    with working(first_bits(solution.digits)):
-        if way and not _is_real(way[-1]):
+    """Expand the solution at the end, until each list that `read` takes from that has the digits. Count them too."""
+    bits = first_bits(solution.digits)
+    with working(bits):
+        if not isinstance(ball(way[-1] if way else solution._anchored(bits).point), arb):
             raise InputError(f"{end} is approached along the real line, so end the path with a real point on its side")
     basis = find_basis(solution.system, end)
 
     def attempt(bits: int) -> Arrival:
-        expanded, tail, evidence, precision = _expand(solution, basis, way, bits + extra)
+        expanded, tail, evidence, precision = _expand(solution, basis, way, bits)
         with working(precision):
-            values = tuple(None if value is None else settled(value) for value in read(expanded))
-        return Arrival(values, expanded, tail, evidence, precision)
+            return Arrival(tuple(read(expanded)), expanded, tail, evidence, precision)
 
-    return refine(attempt, lambda found: measured(found.values), solution.digits, uncertain=has_width(solution, way))
+    def columns(found: Arrival) -> list[list[Ball]]:
+        return list(map(measured, found.values))
+
+    return refine(attempt, columns, solution.digits, uncertain=has_width(solution, way))
 
 
 def _label(system: System, row: int) -> str:
-    return system.unknown + ("'" * row if row < 5 else f"^({row})") if system.scalar else f"Y[{row}]"
+    return component(system, row).format(name_of(system).text)
 
 
 def _refusal(expanded: Expanded, row: int) -> NoLimit:
@@ -165,19 +166,19 @@ def _refusal(expanded: Expanded, row: int) -> NoLimit:
     remedy = "`connection` gives the coefficient of each mode"
     if good:
         names = " and ".join(_label(system, i) for i in good)
-        remedy = f'There is a limit for {names}: ask for it with limit("{end}", component={good[0]}); {remedy}'
+        remedy += f', and the limit of {names}; so does limit("{end}", component={good[0]}) in Python'
     return NoLimit(f"{name} is not proved to have a limit as {system.variable} -> {end}: {cause}. {remedy}")
 
 
 def limits(solution: Solution, end: End, way: Path, rows: Sequence[int]) -> tuple[Arrival, int]:
     """Enclose the limits of these components at an end, or raise NoLimit."""
 
-    def read(expanded: Expanded) -> list[Ball | None]:
-        found = [expanded.limit(row) for row in rows]
-        for row, value in zip(rows, found, strict=True):
-            if value is None:
+    def read(expanded: Expanded) -> list[Entries]:
+        found = tuple(expanded.limit(row) for row in rows)
+        for row, entry in zip(rows, found, strict=True):
+            if entry is None:
                 raise _refusal(expanded, row)
-        return found
+        return [found]
 
     return arrive(solution, end, way, read)
 
@@ -185,12 +186,40 @@ def limits(solution: Solution, end: End, way: Path, rows: Sequence[int]) -> tupl
 def limit_values(solution: Solution, end: End, way: Path, rows: Sequence[int]) -> Values:
     """Return those limits as an evaluation does."""
     arrival, digits = limits(solution, end, way, rows)
-    return Values((value for value in arrival.values if value is not None), digits)
+    return Values((entry for entry in arrival.values[0] if entry is not None), digits)
 
 
 def singular_end(solution: Solution, point: sympy.Expr, way: Path) -> End | None:
     """Return the point and its side, if it is where the solution is fixed or is singular on the side of the path."""
-    end, source = approach(solution, point, way), fixed_by(solution)
-    if end is None or (source and not way and end == source.condition.end):
-        return end
-    return None if is_regular(solution.system, end) else end
+    end = approach(solution, point, way)
+    return None if end is None or is_reached(solution, end, way) else end
+
+
+@lru_cache(maxsize=16)
+def _radicands(system: System) -> set[sympy.Expr]:
+    nodes = sympy.Tuple(*(entry for row in system.rows for entry in row)).atoms(sympy.Pow, sympy.log)
+    return {n.args[0] for n in nodes if n.args[0].has(system.variable) and not (n.is_Pow and n.exp.is_Integer)}
+
+
+def _may_branch(system: System, point: sympy.Expr) -> bool:
+    try:
+        return any(value(part, system.variable, ball(point)).contains(0) for part in _radicands(system))
+    except Singular:
+        return True
+
+
+def value_or_limit(
+    solution: Solution, point: sympy.Expr, way: Path, plain: Callable[[], T], limit: Callable[[End], T]
+) -> T:
+    """Return `plain()`, or at a real singular point the `limit` from the side of the path."""
+    # The integrator may get to a branch point too, but a Frobenius series is far quicker.
+    end = singular_end(solution, point, way) if _may_branch(solution.system, point) else None
+    if end is None:
+        try:
+            return plain()
+        except progress.BudgetError:
+            raise
+        except ProofError:
+            if (end := singular_end(solution, point, way)) is None:
+                raise
+    return limit(end)

@@ -97,25 +97,15 @@ class AsymptoticSolution(Solution):
     def description(self) -> str:
         """Which solution this is, in a sentence."""
         condition, x = self._condition, self.system.variable
-        if condition.like is None:
-            mode = self._asymptote.modes[next(iter(self._asymptote.combination))]
-            name = self.system.unknown if self.system.scalar else "Y"
-            behaviour = f"mode {condition.mode}, {name} ~ {write(like_of(mode, x, condition.end, self.system.scalar))}"
-        else:
-            behaviour = f"{self.system.unknown} ~ {write(condition.like)}"
-        behaviour += f" as {x} -> {condition.end}"
-        if self.unique:
-            return f"The one solution with {behaviour}."
+        mode = self._asymptote.modes[next(iter(self._asymptote.combination))]
+        like = like_of(mode, x, condition.end, self.system.scalar) if condition.like is None else condition.like
+        return self._words(write(like), str(condition.end))
+
+    def _words(self, like: str, end: str) -> str:
         with working(LOW):
-            if are_frobenius(self._asymptote):
-                return (
-                    f"The Frobenius solution with {behaviour}. Adding a smaller solution gives another with that "
-                    "behaviour; this one has the coefficient 0 on the leading term of each smaller mode."
-                )
-        return (
-            f"One of many solutions with {behaviour}: adding a smaller solution gives another. "
-            "All values here belong to the same one."
-        )
+            frobenius = are_frobenius(self._asymptote)
+        names = name_of(self.system).text, like, self.system.variable.name, end
+        return description(*names, self._condition.mode, self.unique, frobenius)
 
     def _position(self, t: fmpq) -> sympy.Expr:
         return self._condition.end.position(exact(t))
@@ -149,9 +139,7 @@ class AsymptoticSolution(Solution):
             problem |= {"mode": condition.mode, "like": like if system.scalar else list(map(writer.text, leading))}
         else:
             problem["like"] = like = writer.text(condition.like)
-        words = description(
-            name_of(system).text, like, system.variable.name, problem["to"], condition.mode, self.unique
-        )
+        words = self._words(like, problem["to"])
         return Subject("solve", problem, {"description": words, "unique": self.unique}, tails.witness, tails.cite)
 
     def _joint(self, bits: int) -> sympy.Expr:

@@ -143,14 +143,10 @@ class Solution(ABC):
         if point.has(Uncertain) and isinstance(box := ball(point), arb):
             low, high = point.real if isinstance(point, Uncertain) else map(exact, ends(box))
             return self._over(low, high, way)
-        try:
-            return self._at(point, way)
-        except progress.BudgetError:
-            raise
-        except ProofError:
-            if (end := endpoint.singular_end(self, point, way)) is None:
-                raise
-        return endpoint.limit_values(self, end, way, range(self.system.size))
+        rows = range(self.system.size)
+        return endpoint.value_or_limit(
+            self, point, way, lambda: self._at(point, way), lambda end: endpoint.limit_values(self, end, way, rows)
+        )
 
     @overload
     def limit(self, end: object, *, component: None = None, path: Iterable[object] | None = None) -> Values: ...
@@ -168,7 +164,7 @@ class Solution(ABC):
         rows = range(size) if component is None else [check_whole(component, "component", 0, size - 1)]
         with progress.budget(self.budget):
             target, _ = endpoint.read_target(self, end, way)
-            if endpoint.is_reached(self, target, way):
+            if endpoint.is_reached(self, target, way) and endpoint.singular_end(self, target.point, way) is None:
                 values = self(target.point, path=way)
                 return values if component is None else values[rows[0]]
             values = endpoint.limit_values(self, target, way, rows)

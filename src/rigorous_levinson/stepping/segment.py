@@ -16,7 +16,9 @@ from rigorous_levinson.balls.walk import Singular, walker
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.progress import check_budget
+from rigorous_levinson.proof.step import Step
 from rigorous_levinson.proof.step_equation import coefficients, localise, rational_form
+from rigorous_levinson.stepping.crossing import crossing
 from rigorous_levinson.stepping.sizes import log2
 
 _SCAN_DEGREE = 12
@@ -46,6 +48,7 @@ class Segment:
     has_poles: bool
     unit: arb  # |direction|
     removable: tuple[bool, bool]  # whether a coefficient is 0/0 at the start, and at the end
+    crossing: Step | None = None  # the one step of a tiny segment that has a singular point at one end
 
     def reversed(self) -> "Segment":
         """The same points in the other direction, with -t for t."""
@@ -100,7 +103,27 @@ def _segment(system: System, start: sympy.Expr, end: sympy.Expr, bits: int) -> S
     return Segment(start, end, start, direction, fmpq(0), fmpq(1), *kind, ball(direction).abs_upper(), removable)
 
 
-def _regular(system: System, start: sympy.Expr, end: sympy.Expr, bits: int) -> list[Segment]:
+def _integrable(system: System, segment: Segment, fault: fmpq, bits: int, done: tuple[int, ...]) -> list[Segment]:
+    """Cut off a tiny segment, if the fault is at one end and the coefficients are integrable there.
+
+    `done` lists the ends, -1 and 1, at which that has been done already.
+    """
+    anchor = -1 if fault - segment.first < segment.last - fault else 1
+    if anchor in done or abs(fault - (segment.first if anchor < 0 else segment.last)) > fmpq(1, 2 ** (_DEPTH - 16)):
+        return []
+    room = segment.direction * exact(segment.last - segment.first)
+    step = crossing(system, segment.start if anchor < 0 else segment.end, room, anchor, bits)
+    if step is None:
+        return []
+    tiny = [replace(segment, start=step.start, end=step.end, crossing=step)]
+    if anchor < 0:
+        return tiny + _regular(system, step.end, segment.end, bits, (*done, anchor))
+    return _regular(system, segment.start, step.start, bits, (*done, anchor)) + tiny
+
+
+def _regular(
+    system: System, start: sympy.Expr, end: sympy.Expr, bits: int, done: tuple[int, ...] = ()
+) -> list[Segment]:
     """Cut a smooth part of the path at its removable singularities, or raise ProofError at any other kind."""
     segment, x = _segment(system, start, end, bits), system.variable
     if not segment.has_poles:
@@ -111,6 +134,8 @@ def _regular(system: System, start: sympy.Expr, end: sympy.Expr, bits: int) -> l
         fault = _scan(system, segment)
         if fault is None:
             return [segment]
+        if real and not segment.rational and (parts := _integrable(system, segment, fault[0], bits, done)):
+            return parts
         simple = exact(fault[0]).limit_denominator(10**6)
         cut = rational(simple)
         if not (segment.first < cut < segment.last and _is_removable(segment.entries, x, segment.point(cut))):

@@ -12,16 +12,20 @@ from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.balls.printing import encloses, human
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.problem.read import read_parameters
+from rigorous_levinson.progress import check_budget
 from rigorous_levinson.proof.certificate.document import Context, Node, Object, parse
-from rigorous_levinson.proof.certificate.statement import Proved, Sentence, Term, sentence
+from rigorous_levinson.proof.certificate.statement import Box, Proved, Sentence, Term, sentence
 
 FORMAT = "rigorous-levinson certificate"
 VERSION = 1
 
 # Each kind is a module of this package, with a function check(document: Node) -> Proved.
 KINDS = {
+    "connection": "connection",
     "integrate": "integrate",
+    "paper": "paper",
     "solve": "solve",
+    "transition": "transition",
 }
 
 _MOST_NAMES = 1000
@@ -32,7 +36,7 @@ def _names(node: Node | None) -> list[tuple[str, Node]]:
         return []
     if len(node.keys()) > _MOST_NAMES:
         node.refuse(f"there may be at most {_MOST_NAMES} names")
-    return [(name, node[name]) for name in node.keys()]  # noqa: SIM118
+    return [(name, node[name]) for name in sorted(node.keys())]  # the order of keys means nothing in JSON
 
 
 def open_document(text: str) -> Node:
@@ -52,7 +56,7 @@ def open_document(text: str) -> Node:
     for key in ("claim", "witness"):
         document[key].keys()
     given = {name: node.text() for name, node in _names(document["problem"].get("parameters"))}
-    document = document.knowing(read_parameters(given))
+    document = document.knowing({k: v for name in given for k, v in read_parameters({name: given[name]}).items()})
     if list(document.parameters) != list(given):
         document["problem"]["parameters"].refuse("a name is not in its plain spelling")
     for name, node in _names(document["witness"].get("constants")):
@@ -68,8 +72,7 @@ def _parameter(name: str, node: Node, value: sympy.Expr) -> Sentence:
         return sentence("Let ${} = {}$.", symbol, node.term(value))
     if value.is_real:
         return sentence("Let ${}$ be any number in ${}$.", symbol, node.term(sympy.Interval(*value.real)))
-    corners = sympy.Tuple(*(a + sympy.I * b for a, b in zip(value.real, value.imag, strict=True)))
-    return sentence("Let ${}$ be any number in the box with the corners ${}$.", symbol, node.term(corners))
+    return sentence("Let ${}$ be any number in the box ${}$.", symbol, node.term(Box(value.real, value.imag)))
 
 
 def derive(text: str) -> tuple[Node, Proved]:
@@ -94,6 +97,7 @@ def derive(text: str) -> tuple[Node, Proved]:
 def settle(document: Node, proved: Proved) -> None:
     """Meet the duties, and compare the words."""
     for node, ball in document.context.duties:
+        check_budget()
         if not encloses(node.data, ball):
             found = human(ball, 20) if ball.is_finite() else "no finite ball"
             raise ProofError(f"{node.place} is not proved to hold the value; the witnesses give {found}")

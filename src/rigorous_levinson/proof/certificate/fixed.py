@@ -1,5 +1,7 @@
 """A solution that is fixed at an end, from its witnesses. See docs/theory.md, "Values in a certificate"."""
 
+from abc import abstractmethod
+from collections.abc import Callable
 from itertools import pairwise
 
 import sympy
@@ -10,6 +12,7 @@ from rigorous_levinson.balls.elementary import settled
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.errors import ProofError
+from rigorous_levinson.problem.end import End
 from rigorous_levinson.proof.asymptote import Asymptote, Condition, Enclosure
 from rigorous_levinson.proof.certificate.document import Node
 from rigorous_levinson.proof.certificate.values import Known, Origin, Points, along, is_real
@@ -33,14 +36,63 @@ def enclose_tail(asymptote: Asymptote, node: Node) -> Enclosure:
         return asymptote.enclose(families, lambda: along(system, steps, (exact(tail.start), exact(base))))
 
 
-def beyond(enclosure: Enclosure, first: arb, last: arb) -> Vector:
+def covered(beyond: Callable[[arb], Vector], first: arb, last: arb) -> Vector:
     """Enclose Y at the t >= X between two positive balls. However the cuts are rounded, the pieces cover the range."""
     cuts = [first, *((first * (last / first) ** fmpq(k, _PIECES)).mid() for k in range(1, _PIECES)), last]
-    return hull(tuple(enclosure.beyond(a.union(b))) for a, b in pairwise(cuts))
+    return hull(beyond(a.union(b)) for a, b in pairwise(cuts))
 
 
-class Fixed(Known):
+class FromEnd(Known):
+    """A solution that is known directly on a half-line t >= X towards an end."""
+
+    end: End
+
+    @abstractmethod
+    def anchor(self, witness: Node) -> Origin:
+        """Enclose the solution at one real point, which the real line joins to the half-line."""
+
+    @abstractmethod
+    def half_line(self, witness: Node) -> tuple[fmpq, Callable[[arb], Vector]]:
+        """Return X, and a function that encloses Y at the points of a ball that have t >= X."""
+
+    def origin(self, way: Points, last: sympy.Expr, witness: Node) -> Origin:
+        if not is_real((*way, last)[0]):
+            raise ProofError("a path from the end has to begin at a real point")
+        return self.anchor(witness)
+
+    def _far(self, point: sympy.Expr, way: Points, start: fmpq) -> arb:
+        """Return the t of a point that is proved to lie on the half-line."""
+        t = self.end.distance(point)
+        if way or point == self.end.point or not (is_real(t) and ball(t - exact(start)).real >= 0):
+            raise ProofError(f"{point} is not reached on the half-line of its tail, so it needs steps")
+        return ball(t).real
+
+    def at(self, point: sympy.Expr, way: Points, witness: Node) -> Vector:
+        """With no key `steps`, the point lies beyond X."""
+        if witness.get("steps"):
+            return super().at(point, way, witness)
+        with working(witness["precision"].precision()):
+            start, beyond = self.half_line(witness)
+            return beyond(self._far(point, way, start))
+
+    def over(self, low: sympy.Expr, high: sympy.Expr, way: Points, witness: Node) -> Vector:
+        """The key `beyond` lists the ends, 0 and 1, that lie beyond X. Steps cover what is left up to X."""
+        listed, points = witness.get("beyond"), [low, high]
+        if listed is None:
+            return super().over(low, high, way, witness)
+        far, (start, beyond) = {node.whole(0, 1) for node in listed.items(least=1, most=2)}, self.half_line(witness)
+        with working(witness["precision"].precision()):
+            parts = [covered(beyond, *(self._far(points[k], way, start) if k in far else arb(start) for k in (0, 1)))]
+            if len(far) == 1:
+                points[min(far)] = self.end.position(exact(start))
+                parts.append(super().over(points[0], points[1], way, witness))
+            return hull(parts)
+
+
+class Fixed(FromEnd):
     """The solution that a condition names, from the keys `outline` and `tails`. All tails enclose the same one."""
+
+    asymptote: Asymptote
 
     def __init__(self, condition: Condition, witness: Node) -> None:
         self.system, self.end = condition.system, condition.end
@@ -50,38 +102,10 @@ class Fixed(Known):
     def tail(self, witness: Node) -> Enclosure:
         return self.tails[witness["tail"].whole(0, len(self.tails) - 1)]
 
-    def origin(self, way: Points, last: sympy.Expr, witness: Node) -> Origin:
-        if not is_real((*way, last)[0]):
-            raise ProofError("a path from the end has to begin at a real point")
+    def anchor(self, witness: Node) -> Origin:
         tail = self.tail(witness)
         return self.end.position(exact(tail.origin)), *tail.linear_form()
 
-    def _far(self, point: sympy.Expr, way: Points, tail: Enclosure) -> arb:
-        """Return the t of a point that is proved to lie on the half-line of a tail."""
-        t = self.end.distance(point)
-        if way or point == self.end.point or not (is_real(t) and ball(t - exact(tail.start)).real >= 0):
-            raise ProofError(f"{point} is not reached on the half-line of its tail, so it needs steps")
-        return ball(t).real
-
-    def at(self, point: sympy.Expr, way: Points, witness: Node) -> Vector:
-        """With no key `steps`, the point lies beyond X."""
-        if witness.get("steps"):
-            return super().at(point, way, witness)
-        with working(witness["precision"].precision()):
-            tail = self.tail(witness)
-            return tuple(map(settled, tail.beyond(self._far(point, way, tail))))
-
-    def over(self, low: sympy.Expr, high: sympy.Expr, way: Points, witness: Node) -> Vector:
-        """The key `beyond` lists the ends, 0 and 1, that lie beyond X. Steps cover what is left up to X."""
-        listed, points, parts = witness.get("beyond"), [low, high], []
-        if listed is None:
-            return super().over(low, high, way, witness)
-        far, tail = {node.whole(0, 1) for node in listed.items(least=1, most=2)}, self.tail(witness)
-        with working(witness["precision"].precision()):
-            reach = [self._far(points[k], way, tail) if k in far else arb(tail.start) for k in (0, 1)]
-            parts.append(beyond(tail, *reach))
-        if len(far) == 1:
-            points[min(far)] = self.end.position(exact(tail.start))
-            parts.append(super().over(points[0], points[1], way, witness))
-        with working(witness["precision"].precision()):
-            return hull(parts)
+    def half_line(self, witness: Node) -> tuple[fmpq, Callable[[arb], Vector]]:
+        tail = self.tail(witness)
+        return tail.start, lambda t: tuple(map(settled, tail.beyond(t)))

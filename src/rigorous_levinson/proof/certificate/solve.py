@@ -13,6 +13,7 @@ from rigorous_levinson.proof.certificate.fixed import Fixed
 from rigorous_levinson.proof.certificate.statement import Proved, Sentence, Term, sentence
 from rigorous_levinson.proof.certificate.values import check_values, equation, name_of
 from rigorous_levinson.proof.certificate.witnesses import read_system
+from rigorous_levinson.proof.endpoint import are_frobenius
 
 
 def read_condition(problem: Node, system: System) -> Condition:
@@ -23,16 +24,16 @@ def read_condition(problem: Node, system: System) -> Condition:
     return Condition(system, end, mode=mode.whole(0, 10**6))
 
 
-def _leading_term(problem: Node, asymptote: Asymptote) -> Term:
-    """Prove that `like`, which is a list for a system, is the leading term of the mode that is named."""
-    condition, ((index, scale),) = asymptote.condition, asymptote.combination.items()
+def leading_term(like: Node, asymptote: Asymptote, index: int) -> Term:
+    """Prove that `like`, which is a list for a system, is the leading term of a mode in the combination."""
+    condition, scale = asymptote.condition, asymptote.combination[index]
     mode, x = asymptote.modes[index], condition.system.variable
-    nodes = [problem["like"]] if condition.system.scalar else problem["like"].items(condition.system.size)
+    nodes = [like] if condition.system.scalar else like.items(condition.system.size)
     entries, line = [node.expression(x) for node in nodes], System(((sympy.S.Zero,),), x, scalar=True)
     for entry, leading in zip(entries, mode.leading, strict=True):
         found = ZERO if entry == 0 else combination(replace(condition, system=line, like=entry), (mode,))[0]
         if not is_zero(found - scale * leading):
-            raise ProofError(f"{problem.place}.like is not the leading term of mode {index}")
+            raise ProofError(f"{like.place} is not the leading term of that mode")
     if condition.system.scalar:
         return nodes[0].term(entries[0])
     return Term(f"({', '.join(node.text() for node in nodes)})", sympy.ImmutableMatrix(entries))
@@ -42,7 +43,8 @@ def behaviour(problem: Node, asymptote: Asymptote) -> tuple[Sentence, Term]:
     """Say which solution this is. Return the term for `like` too."""
     condition = asymptote.condition
     system = condition.system
-    like = _leading_term(problem, asymptote) if condition.like is None else problem["like"].term(condition.like)
+    node, first = problem["like"], min(asymptote.combination)
+    like = leading_term(node, asymptote, first) if condition.like is None else node.term(condition.like)
     y, x, end = name_of(system), Term(system.variable.name, system.variable), problem["to"].term(condition.end)
     count = "exactly one solution" if asymptote.unique else "a solution, one of many,"
     template = f"There is {count} with ${{}} ~ {{}}$ as ${{}} -> {{}}$"
@@ -50,14 +52,23 @@ def behaviour(problem: Node, asymptote: Asymptote) -> tuple[Sentence, Term]:
         template += ", in that the norm of the difference is o(the norm of the right side)"
     elif len(asymptote.combination) > 1:
         template += ", in that the difference is o(the amplitude of the right side)"
+    if not asymptote.unique and are_frobenius(asymptote):
+        template += ". Take that of Frobenius, which has the coefficient 0 on the leading term of each smaller mode"
     return sentence(template + ".", y, like, x, end), like
 
 
-def description(name: str, like: str, variable: str, end: str, mode: int | None, unique: bool) -> str:
+def description(
+    name: str, like: str, variable: str, end: str, mode: int | None, unique: bool, frobenius: bool = False
+) -> str:
     """Return what stands under `claim.description`."""
     text = f"{'' if mode is None else f'mode {mode}, '}{name} ~ {like} as {variable} -> {end}"
     if unique:
         return f"The one solution with {text}."
+    if frobenius:
+        return (
+            f"The Frobenius solution with {text}. Adding a smaller solution gives another with that behaviour; "
+            "this one has the coefficient 0 on the leading term of each smaller mode."
+        )
     return (
         f"One of many solutions with {text}: adding a smaller solution gives another. "
         "All values here belong to the same one."
@@ -72,6 +83,6 @@ def check(document: Node) -> Proved:
     (existence, like), unique = behaviour(problem, solution.asymptote), solution.asymptote.unique
     claim["unique"].says(unique)
     names = name_of(system).text, like.text, system.variable.name, problem["to"].text()
-    claim["description"].says(description(*names, condition.mode, unique))
+    claim["description"].says(description(*names, condition.mode, unique, are_frobenius(solution.asymptote)))
     claims = (existence, sentence("This solution has these values."), *check_values(solution, document))
     return Proved((equation(system, problem),), claims)

@@ -14,8 +14,10 @@ from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.read import Parameters, read_number, read_range
 from rigorous_levinson.problem.system import System
+from rigorous_levinson.proof.asymptote import Asymptote
+from rigorous_levinson.proof.certificate.arrival import limits as enclose_limits
 from rigorous_levinson.proof.certificate.document import Node
-from rigorous_levinson.proof.certificate.statement import Sentence, Term, sentence
+from rigorous_levinson.proof.certificate.statement import Box, Sentence, Term, sentence
 from rigorous_levinson.proof.certificate.witnesses import read_steps
 from rigorous_levinson.proof.step import Step
 from rigorous_levinson.proof.step_model import pieces
@@ -65,6 +67,7 @@ class Known(ABC):
     """A solution that is enclosed at one point, and continued from there."""
 
     system: System
+    asymptote: Asymptote | None = None  # what fixes it, if that is a condition at an end
 
     @abstractmethod
     def origin(self, way: Points, last: sympy.Expr, witness: Node) -> Origin:
@@ -134,14 +137,19 @@ def check_values(solution: Known, document: Node) -> Iterator[Sentence]:
         (way, corners), enclosures = read_way(path), row["y"].items(system.size)
         point, (first, *last) = row["x"].point(), row["x"].attempt(lambda text: read_place(text, document.parameters))
         lead, terms, where = "", [], row["x"].term(point)
-        if last:
+        if limit := witness.get("limit"):
+            if (end := limit["end"].end()).point != point:
+                raise ProofError(f"{limit.place} is at another point than {row.place}")
+            values = enclose_limits(solution, end, way, limit)
+            lead, terms, where = "In the limit ${} -> {}$, ", [x, limit["end"].term(end)], x
+        elif last:
             values = solution.over(first, last[0], way, witness)
             if is_box(point):
                 lead, terms, where = "For all ${} in {}$, ", [x, row["x"].term(sympy.Interval(first, *last))], x
         elif is_box(first):  # the steps call it by the name of the variable
             values = solution.at(first, way, witness.knowing({x.text: first}))
-            box = sympy.Tuple(*(a + sympy.I * b for a, b in zip(first.real, first.imag, strict=True)))
-            lead, terms, where = "For all ${}$ in the box with the corners ${}$, ", [x, row["x"].term(box)], x
+            box = row["x"].term(Box(first.real, first.imag))
+            lead, terms, where = "For all ${}$ in the box ${}$, ", [x, box], x
         else:
             values = solution.at(first, way, witness)
         check_digits(row["digits"], values)
