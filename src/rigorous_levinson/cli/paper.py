@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from ._options import Json, reading
+from ._options import Certificate, Json, reading
 from ._output import print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ EXACT = ("2*3^(-1/3)*gamma(2/3)", "-2*3^(-2/3)*gamma(2/3)^2", "2")  # from secti
 def command(
     order: Annotated[int, Option("--order", metavar="M", help="Make M - 1 transformations.")] = 3,
     start: Annotated[str, Option("--start", metavar="X", help="Apply Levinson's theorem on [X, oo).")] = "10",
+    certificate: Certificate = None,
     as_json: Json = False,
 ) -> None:
     """Prove the paper's example, from infinity to 0.
@@ -47,13 +48,17 @@ def command(
     figures = {"remainder_norm": bounds.remainder_norm(), "total_error": bounds.total_error()}
     figures["eta_bound"] = y.eta_bound()
     far, near = y(point), y(0)
+    claim = {}
+    if certificate is not None:
+        claim = y.certificate(certificate, at=[point, 0]).claim
+        say(f"Certificate: {certificate}", as_json=as_json)
     if as_json:
         values = [
             {"x": str(x), "y": [enclosure(ball, found.digits + 5) for ball in found]}
             for x, found in ((point, far), (0, near))
         ]
         numbers = {key: enclosure(figure, 10) for key, figure in figures.items()}
-        print_json({"order": order, "start": str(point), "unique": y.unique, **numbers, "values": values})
+        print_json({"order": order, "start": str(point), "unique": y.unique, **numbers, "values": values, **claim})
         return
     say(f"The {'only ' * y.unique}solution of  {EQUATION}  with y ~ {y.growth}")
     say(f"Order M = {order}, start X = {point}. Every enclosure and bound below is proved.")

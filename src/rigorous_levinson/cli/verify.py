@@ -1,11 +1,13 @@
 """rigorous-levinson verify"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from ._options import Budget, Json
 from ._output import print_json, say
+
+MEGABYTES = 380  # on top of the interpreter, within the default budget
 
 
 def command(
@@ -21,11 +23,18 @@ def command(
     from pathlib import Path
 
     from ..display.theorem import BUDGET, verify
+    from ._confined import confined
 
-    theorem = verify(Path(certificate), budget=budget or BUDGET)
-    if as_json:
+    seconds = budget or BUDGET
+
+    def work() -> dict[str, Any]:
+        theorem = verify(Path(certificate), budget=seconds)
         document = {"verified": True, "kind": theorem.kind, "theorem": str(theorem)}
         document |= {"assumptions": theorem.assumptions, "claim": theorem.claim}
-        print_json(document | ({"latex": theorem.latex()} if latex else {}))
+        return document | ({"latex": theorem.latex()} if latex else {})
+
+    document = confined(work, MEGABYTES * max(1, seconds / BUDGET), seconds)
+    if as_json:
+        print_json(document)
     else:
-        say(theorem.latex() if latex else f"{theorem}\n\nVerified: the certificate proves this theorem.")
+        say(document["latex"] if latex else f"{document['theorem']}\n\nVerified: the certificate proves this theorem.")

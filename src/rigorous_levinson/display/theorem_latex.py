@@ -9,7 +9,7 @@ from sympy.printing.latex import LatexPrinter
 from rigorous_levinson.problem.end import End
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.problem.write import joined
-from rigorous_levinson.proof.certificate.statement import Claimed, Proved, Sentence, Term
+from rigorous_levinson.proof.certificate.statement import Box, Claimed, Proved, Sentence, Term
 
 _GREEK = re.compile(
     "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|rho|sigma|tau|upsilon|phi|chi|psi|omega|"
@@ -79,6 +79,8 @@ def _term(term: Term | Claimed) -> str:
         return _system(value)
     if isinstance(value, End):
         return _formula(value.point) if not value.finite else f"{{{_formula(value.point)}}}^{{{str(value)[-1]}}}"
+    if isinstance(value, Box):
+        return "[{}] + [{}]\\,i".format(*(", ".join(map(_formula, side)) for side in (value.real, value.imag)))
     if isinstance(value, sympy.Tuple):
         return r",\ ".join(map(_formula, value))
     return _name(term.text) if value is None else _formula(value)
@@ -108,7 +110,8 @@ def _words(template: str, terms: Iterator[Term | Claimed]) -> str:
 def _sentence(sentence: Sentence) -> str:
     terms = iter(sentence.terms)
     parts = enumerate(sentence.template.split("$"))
-    return "".join(f"${_mathematics(part, terms)}$" if k % 2 else _words(part, terms) for k, part in parts)
+    text = "".join(f"${_mathematics(part, terms)}$" if k % 2 else _words(part, terms) for k, part in parts)
+    return re.sub("  +", " ", text)
 
 
 def environment(proved: Proved) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import sympy
-from flint import acb_mat, arb
+from flint import acb_mat, arb, arb_mat, fmpq
 
 from rigorous_levinson.balls.asymptotic.envelope import TooNear
 from rigorous_levinson.balls.asymptotic.functions import AtInfinity
@@ -12,13 +12,16 @@ from rigorous_levinson.balls.asymptotic.growth import Growth
 from rigorous_levinson.balls.asymptotic.model import HalfLine
 from rigorous_levinson.balls.asymptotic.monomial import larger
 from rigorous_levinson.balls.asymptotic.series import Series, TooShallow, product, transpose
+from rigorous_levinson.balls.convert import Ball
 from rigorous_levinson.balls.evaluate import value
 from rigorous_levinson.balls.field import ONE, enclose
 from rigorous_levinson.balls.walk import walker
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.basis import leading_term
+from rigorous_levinson.proof.classical import Classical, Mode
 from rigorous_levinson.proof.frame import Remainder, is_integrable
+from rigorous_levinson.proof.levinson import disc
 
 
 @dataclass(frozen=True)
@@ -79,3 +82,16 @@ class Substitution:
             if not abs((alike * alike.transpose().conjugate()).det()) > 0:
                 raise ProofError("the leading terms of the modes are not proved to be independent")
         return tuple(growth for growth, _ in modes)
+
+
+def classical_form(
+    proof: Classical, mode: Mode, change: Substitution | None, real: bool, x: arb, low: fmpq
+) -> tuple[arb_mat | acb_mat, tuple[Ball, ...]]:
+    """Return F and v with Y = F v at the points x >= low of a ball. v holds all of the error.
+
+    `real` says that the proof, A and T are all proved real.
+    """
+    factor, radius = proof.factor(mode, x), proof.eta(mode, low)
+    factor = change.at(x) * factor if change else factor
+    error = arb(0, radius) if proof.real else disc(radius)
+    return factor.real if real else factor, tuple(error + int(j == mode.column) for j in range(proof.size))

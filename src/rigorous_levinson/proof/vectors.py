@@ -43,9 +43,9 @@ def centred(matrix: arb_mat | acb_mat, factor: Vector, uncertain: bool) -> tuple
     if not uncertain:
         return matrix * column(factor), (arb(1),)
     middles = [entry.mid() for entry in factor]
-    first = matrix * column(middles)
+    first: Any = matrix * column(middles)
     kind: Any = type(first)
-    rows = [[*head, *row] for head, row in zip(first.tolist(), matrix.tolist(), strict=True)]
+    rows = [head + row for head, row in zip(first.tolist(), matrix.tolist(), strict=True)]
     return kind(rows), (arb(1), *(entry - middle for entry, middle in zip(factor, middles, strict=True)))
 
 

@@ -20,12 +20,15 @@ from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.formal.shape import deepen
 from rigorous_levinson.limits import check_whole
 from rigorous_levinson.problem.read import read_number
+from rigorous_levinson.problem.system import System
 from rigorous_levinson.progress import BudgetError
 from rigorous_levinson.proof.classical import Classical, beyond
 from rigorous_levinson.proof.frame import Bounds, Remainder
-from rigorous_levinson.proof.levinson import disc
+from rigorous_levinson.proof.substitution import classical_form
 from rigorous_levinson.proof.total_error import total_error
 from rigorous_levinson.solutions.accuracy import count_digits
+from rigorous_levinson.solutions.certificate.values import Subject
+from rigorous_levinson.solutions.certificate.writer import Writer
 from rigorous_levinson.solutions.chart import Vector, applied, hull
 from rigorous_levinson.solutions.solution import Anchor, Evidence, Path, Solution
 
@@ -170,11 +173,23 @@ class LevinsonSolution(Solution):
 
     def _parts(self, at: arb, low: fmpq) -> tuple[arb_mat | acb_mat, Vector]:
         """Return F and v with the solution equal to F v on a ball of [low, oo). v holds all of the error."""
-        bounds, proof = self._bounds, self._bounds._proof
-        factor, radius = proof.factor(self._mode, at), proof.eta(self._mode, low)
-        factor = bounds._change.at(at) * factor if bounds._change else factor
-        error = arb(0, radius) if proof.real else disc(radius)
-        return factor.real if bounds._real else factor, tuple(error + int(j == self.column) for j in range(proof.size))
+        bounds = self._bounds
+        return classical_form(bounds._proof, self._mode, bounds._change, bounds._real, at, low)
+
+    def _subject(self, writer: Writer) -> Subject:
+        bounds, change, checked = self._bounds, self._bounds._change, self._bounds._proof.bounds
+        problem = {"column": self.column, "like": writer.text(self.growth)}
+        frame, depth = writer.frame(checked.remainder.frame), checked.remainder.frame.depth
+        frame["hints"] |= {"spacing": str(checked.line.step), "precision": bounds._bits}
+        witness: dict[str, Any] = {"start": str(checked.line.start), "frame": frame}
+        if change:
+            gauge = System(tuple(map(tuple, change.matrix.tolist())), self.system.variable)
+            problem = {"gauge": writer.equation(gauge)["equation"], **problem}
+            with working(bounds._bits):
+                witness["gauge_depth"] = deepen(depth, lambda d: (change.check(d, checked.line), d))[1]
+                if self.unique:
+                    witness["size_depth"] = deepen(depth, lambda d: (change.growths(checked.remainder, d), d))[1]
+        return Subject("paper", problem, {"unique": self.unique}, witness)
 
     def _room(self, point: sympy.Expr, bits: int) -> int:
         """Add to the precision what the exponential of a large phase takes away."""
@@ -191,8 +206,8 @@ class LevinsonSolution(Solution):
     def _enclose(self, point: sympy.Expr, way: Path, bits: int) -> Evidence:
         if way or (low := self._bounds._below(point)) is None:
             return super()._enclose(point, way, bits)
-        with working(self._room(point, bits)):
-            return Evidence(applied(*self._parts(ball(point).real, low)), (point,), (), None, bits)
+        with working(room := self._room(point, bits)):
+            return Evidence(applied(*self._parts(ball(point).real, low)), (point,), (), None, room)
 
     def _cover(self, start: sympy.Expr, end: sympy.Expr, way: Path, bits: int) -> Vector:
         if way or not all(isinstance(ball(point), arb) for point in (start, end)):

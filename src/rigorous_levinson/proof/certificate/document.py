@@ -19,16 +19,18 @@ from rigorous_levinson.problem.end import End, read_end
 from rigorous_levinson.problem.read import read_expression, read_number, read_system
 from rigorous_levinson.problem.scan import is_name
 from rigorous_levinson.problem.system import System
+from rigorous_levinson.progress import check_budget
 from rigorous_levinson.proof.certificate import numbers
 from rigorous_levinson.proof.certificate.statement import Claimed, Term
 
 T = TypeVar("T")
 
-MAX_BYTES = 64_000_000
-MAX_VALUES = 2_000_000
+MAX_BYTES = 40_000_000
+MAX_VALUES = 1_000_000
 MAX_PRECISION = 2**20
 
 _DECIMAL = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]{1,1000})?")
+_LONGEST = 4_000_000  # figures of a decimal times those of its exponent, which is what a comparison costs
 
 
 class Object(dict[str, Any]):
@@ -141,13 +143,14 @@ class Node:
     # Plain values.
 
     def text(self) -> str:
+        check_budget()
         text = self._typed(str, "text in quotes")
         if len(text) > limits.TEXT_LENGTH or not text.isprintable():
             self.refuse(f"expected at most {limits.TEXT_LENGTH} printable characters")
         return text
 
     def choice(self, options: Iterable[str]) -> str:
-        return self.data if self.text() in options else self.refuse(f"expected one of {', '.join(options)}")
+        return text if (text := self.text()) in options else self.refuse(f"expected one of {', '.join(options)}")
 
     def flag(self) -> bool:
         return self._typed(bool, "true or false")
@@ -180,7 +183,7 @@ class Node:
         return replace(self, parameters={**self.parameters, **names})
 
     def name(self) -> str:
-        return self.data if is_name(self.text()) else self.refuse("expected a name")
+        return text if is_name(text := self.text()) else self.refuse("expected a name")
 
     def point(self, *, infinite: bool = False) -> sympy.Expr:
         if (simple := numbers.rational(self.text())) is not None:
@@ -210,8 +213,9 @@ class Node:
     def enclosure(self) -> Claimed:
         """Read an enclosure. The caller has to prove whatever it says of it."""
         for end in (end for part in ("re", "im") for end in self[part].items(least=2, most=2)):
-            if not _DECIMAL.fullmatch(end.text()):
-                end.refuse('expected a decimal, such as "-1.5e-3"')
+            match = _DECIMAL.fullmatch(text := end.text())
+            if match is None or len(text) * len(match[2] or "e") > _LONGEST:
+                end.refuse('expected a decimal of moderate length, such as "-1.5e-3"')
         return Claimed(self.data)
 
     def encloses(self, ball: Ball) -> Claimed:

@@ -2,15 +2,24 @@
 
 from dataclasses import dataclass
 
+from rigorous_levinson.balls.convert import Bounds
 from rigorous_levinson.balls.printing import Enclosure
 
 
 @dataclass(frozen=True)
 class Term:
-    """Text from a certificate, and what it was read as: a sympy object, a System or an End. With None it is a name."""
+    """Text from a certificate, and what it was read as: a sympy object, System, End or Box. With None it is a name."""
 
     text: str
     value: object = None
+
+
+@dataclass(frozen=True)
+class Box:
+    """The value of a term that names a rectangle in the complex plane."""
+
+    real: Bounds
+    imag: Bounds
 
 
 @dataclass(frozen=True)

@@ -65,16 +65,20 @@ def read_matrix(node: Node, size: int) -> Matrix:
     return tuple(read_vector(row, size) for row in node.items(size))
 
 
-def read_outline(node: Node, size: int) -> Outline:
-    """Read the exact witness at an end."""
-    hints = node["hints"]
-    frame = Frame(
+def read_frame(node: Node, size: int) -> Frame:
+    """Read G, H and the phases."""
+    return Frame(
         read_matrix(node["gauge"], size),
         read_matrix(node["inverse"], size),
         read_vector(node["phases"], size),
-        hints["depth"].whole(1, MAX_DEPTH),
-        read_monomial(hints["cut"]),
+        node["hints"]["depth"].whole(1, MAX_DEPTH),
+        read_monomial(node["hints"]["cut"]),
     )
+
+
+def read_outline(node: Node, size: int) -> Outline:
+    """Read the exact witness at an end."""
+    frame, hints = read_frame(node, size), node["hints"]
     heads = tuple(
         Head(head["column"].whole(0, size - 1), read_vector(head["vector"], size), read_monomial(head["weight"]))
         for head in node["modes"].items(size)
@@ -100,7 +104,8 @@ def read_steps(node: Node, size: int, *, kept: bool = False) -> tuple[Step, ...]
         precision = item["precision"].precision()
         most = 4096 + 64 * precision  # far more terms than could matter at this precision
         degree, skew, centre = item.get("degree"), item.get("skew"), item.get("centre")
-        stored = MAX_STORED_BITS // (size * size * (precision + 512))
+        if (stored := MAX_STORED_BITS // (size * size * (precision + 512))) < 64:
+            item["precision"].refuse("this is too high for a system of this size")
         steps.append(
             Step(
                 start,

@@ -48,6 +48,19 @@ def claimed(value: Ball, digits: int, size: arb | None = None) -> Enclosure:
         return enclosure(acb(*parts), digits)
 
 
+def _decimal(number: sympy.Rational) -> str:
+    places = next((k for k in range(40) if 10**k % number.q == 0), 0)
+    if not places or abs(number) > 10**40:
+        return write(number)
+    figures = str(abs(number * 10**places)).rjust(places + 1, "0")
+    return f"{'-' * (number.p < 0)}{figures[:-places]}.{figures[-places:]}"
+
+
+def box_text(atom: Uncertain) -> str:
+    """Write the range of an uncertain number, in decimals if it is real and they are exact."""
+    return "..".join(map(_decimal, atom.real)) if atom.is_real else write_box(atom)
+
+
 def layout(data: Any, indent: str = "") -> str:
     """Write JSON with one line for each list or object that holds no other."""
     items = list(data.values()) if isinstance(data, dict) else data if isinstance(data, list) else []
@@ -183,7 +196,7 @@ class Writer:
         `fill` may change the claim in place first, given the balls in `context.duties` that the checker has found.
         """
         if self.names:
-            problem = {"parameters": {name: write_box(atom) for name, atom in self.names.items()}, **problem}
+            problem = {"parameters": {name: box_text(atom) for name, atom in sorted(self.names.items())}, **problem}
         if self._constants:
             witness = {"constants": dict(self._constants.values()), **witness}
         draft = {"format": FORMAT, "version": VERSION, "kind": kind, "statement": [], "problem": problem}
