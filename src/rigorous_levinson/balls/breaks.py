@@ -157,7 +157,7 @@ def _is_complex(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: 
 def _ordered(a: sympy.Expr, b: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
     if not (isinstance(ball(a), arb) and isinstance(ball(b), arb)):
         raise Singular(
-            "a piecewise coefficient has no continuation off the real line; keep the path and the points real"
+            "a piecewise coefficient has no continuation off the real line; keep the path real"
         )
     return (a, b) if compare(a, b) <= 0 else (b, a)
 
@@ -188,6 +188,7 @@ class _Split(Exception):
     """Carries the zeros that were found inside a range."""
 
 
+@lru_cache(maxsize=256)
 def _zeros(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: sympy.Expr) -> list[sympy.Expr]:
     """Propose the zeros of g, and the poles of a rational g, strictly inside the range."""
     if g.has(Uncertain):
