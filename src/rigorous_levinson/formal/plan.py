@@ -31,6 +31,7 @@ class Options:
     start: fmpq | None = None
     order: int | None = None
     method: str = "recurrence"
+    most_folds: float = MAX_FOLDS  # between the start and the origin; a caller that does not step may allow more
 
 
 def _reach(phase: Series, base: fmpq, target: float, real: bool) -> fmpq:
@@ -67,7 +68,8 @@ def _first_start(asymptote: Asymptote, bits: int) -> fmpq:
     """Guess X. The series diverges, and its least term is about exp(-|phase of the nearest other mode|)."""
     base, frame, remainder = asymptote.outline.base, asymptote.outline.frame, asymptote.remainder
     monomials = {m for row in remainder.coefficients for entry in row for m in entry.terms}
-    target, richness = (bits * log(2) + 8) * 1.2, _richness(monomials)
+    target = (bits * log(2) + 8) * 1.2
+    richness = _richness(monomials) + (asymptote.outline.step < fmpq(1, 6))
     starts = [base]
     for index in asymptote.combination:
         mode = asymptote.modes[index]
@@ -136,7 +138,7 @@ def propose(asymptote: Asymptote, bits: int, options: Options, wide: bool = Fals
     remedy = "raise the order, or leave it free" if options.order else "ask for fewer digits"
     failure = ProofError(f"the series at infinity is too slow to reach the digits from any start in reach; {remedy}")
     for attempt in range(100):
-        if start > asymptote.outline.base and folds(frame, start) > MAX_FOLDS:
+        if start > asymptote.outline.base and folds(frame, start) > options.most_folds:
             break
         report("choosing the start", attempt, attempt + 1)
         precision = _precision(asymptote, start, bits)
