@@ -1,11 +1,13 @@
 """Work on a stranger's file in a process of its own. FLINT can neither be interrupted nor survive a lack of memory."""
 
+import gc
 import os
 import signal
 import sys
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -27,15 +29,19 @@ def _limit_memory(allowance: int) -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
 
-def _serve(work: Callable[[], object], pipe: Connection, allowance: int, seconds: float) -> NoReturn:
+def _serve(work: Callable[[], object], module: str, pipe: Connection, allowance: int, seconds: float) -> NoReturn:
     try:
         for number in (signal.SIGINT, signal.SIGALRM):
             signal.signal(number, signal.SIG_DFL)
         signal.alarm(int(min(seconds, 1e9)) + 2)  # in case the parent is killed
         for stream in (1, 2):  # FLINT prints before it aborts
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-        _limit_memory(allowance)
         try:
+            gc.disable()  # imports make no garbage, and take a tenth less time
+            import_module(module)
+            gc.freeze()
+            gc.enable()
+            _limit_memory(allowance)
             with progress.watch(lambda *state: pipe.send(("progress", state))):
                 pipe.send(("result", work()))
         except MemoryError:
@@ -46,8 +52,8 @@ def _serve(work: Callable[[], object], pipe: Connection, allowance: int, seconds
         os._exit(0)
 
 
-def confined(work: Callable[[], T], megabytes: float, seconds: float) -> T:
-    """Return what `work` returns. Stop it when it has taken this long, or wants this much more memory."""
+def confined(work: Callable[[], T], module: str, megabytes: float, seconds: float) -> T:
+    """Return what `work` returns. Stop it after this long, or if it wants this much memory once `module` is loaded."""
     if sys.platform != "linux" or os.environ.get("RIGOROUS_LEVINSON_DEBUG"):
         return work()
     ours, theirs = Pipe(duplex=False)
@@ -55,7 +61,7 @@ def confined(work: Callable[[], T], megabytes: float, seconds: float) -> T:
         child = os.fork()
     if not child:
         ours.close()
-        _serve(work, theirs, int(min(megabytes, 1e9) * 10**6), seconds)
+        _serve(work, module, theirs, int(min(megabytes, 1e9) * 10**6), seconds)
     try:
         theirs.close()
         with ours, progress.budget(seconds):

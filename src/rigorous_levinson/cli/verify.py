@@ -7,6 +7,7 @@ from typer import Argument, Option
 from ._options import Budget, Json
 from ._output import print_json, say
 
+SECONDS = 600
 MEGABYTES = 380  # on top of the interpreter, within the default budget
 
 
@@ -22,18 +23,19 @@ def command(
     """
     from pathlib import Path
 
-    from ..display.theorem import BUDGET, verify
     from ._confined import confined
 
-    seconds = budget or BUDGET
+    seconds = budget or SECONDS
 
     def work() -> dict[str, Any]:
+        from ..display.theorem import verify
+
         theorem = verify(Path(certificate), budget=seconds)
         document = {"verified": True, "kind": theorem.kind, "theorem": str(theorem)}
         document |= {"assumptions": theorem.assumptions, "claim": theorem.claim}
         return document | ({"latex": theorem.latex()} if latex else {})
 
-    document = confined(work, MEGABYTES * max(1, seconds / BUDGET), seconds)
+    document = confined(work, "rigorous_levinson.display.theorem", MEGABYTES * max(1, seconds / SECONDS), seconds)
     if as_json:
         print_json(document)
     else:

@@ -39,8 +39,8 @@ def leading_term(like: Node, asymptote: Asymptote, index: int) -> Term:
     return Term(f"({', '.join(node.text() for node in nodes)})", sympy.ImmutableMatrix(entries))
 
 
-def behaviour(problem: Node, asymptote: Asymptote) -> tuple[Sentence, Term]:
-    """Say which solution this is. Return the term for `like` too."""
+def behaviour(problem: Node, asymptote: Asymptote, frobenius: bool = True) -> tuple[Sentence, Term]:
+    """Say which solution this is. Return the term for `like` too. Unless `frobenius`, that choice is not named."""
     condition = asymptote.condition
     system = condition.system
     node, first = problem["like"], min(asymptote.combination)
@@ -52,7 +52,7 @@ def behaviour(problem: Node, asymptote: Asymptote) -> tuple[Sentence, Term]:
         template += ", in that the norm of the difference is o(the norm of the right side)"
     elif len(asymptote.combination) > 1:
         template += ", in that the difference is o(the amplitude of the right side)"
-    if not asymptote.unique and are_frobenius(asymptote):
+    if frobenius and not asymptote.unique and are_frobenius(asymptote):
         template += ". Take that of Frobenius, which has the coefficient 0 on the leading term of each smaller mode"
     return sentence(template + ".", y, like, x, end), like
 
@@ -80,9 +80,11 @@ def check(document: Node) -> Proved:
     system = read_system(problem)
     condition = read_condition(problem, system)
     solution = Fixed(condition, document["witness"])
-    (existence, like), unique = behaviour(problem, solution.asymptote), solution.asymptote.unique
+    # The file chooses the words, so that it still verifies if a later release can prove more than it says.
+    frobenius = claim["description"].text().startswith("The Frobenius") and are_frobenius(solution.asymptote)
+    (existence, like), unique = behaviour(problem, solution.asymptote, frobenius), solution.asymptote.unique
     claim["unique"].says(unique)
     names = name_of(system).text, like.text, system.variable.name, problem["to"].text()
-    claim["description"].says(description(*names, condition.mode, unique, are_frobenius(solution.asymptote)))
+    claim["description"].says(description(*names, condition.mode, unique, frobenius))
     claims = (existence, sentence("This solution has these values."), *check_values(solution, document))
     return Proved((equation(system, problem),), claims)
