@@ -190,7 +190,7 @@ def test_an_uncertain_end_point():
         (sympy.tan(x), [3, 0], r"tan\(x\) at x = 1.570796327"),
         (1 / (1 + x**2), [0, 2 * I], "x = 1i"),
         (sqrt(x), [-1 + I, -1 - I], r"sqrt\(x\) at x = -1"),
-        (log(x), [1, 0], "x = 0.*end there"),
+        (log(x) / x, [1, 0], "x = 0.*end there"),
         (1 / (1 - cos(x)), [1, 7], "x = 6.283185307"),
         (1 / (x - Uncertain("a", (1, 2))), [0, 3], "singular point"),
     ],

@@ -156,9 +156,7 @@ def _is_complex(g: sympy.Expr, variable: sympy.Symbol, left: sympy.Expr, right: 
 
 def _ordered(a: sympy.Expr, b: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
     if not (isinstance(ball(a), arb) and isinstance(ball(b), arb)):
-        raise Singular(
-            "a piecewise coefficient has no continuation off the real line; keep the path real"
-        )
+        raise Singular("a piecewise coefficient has no continuation off the real line; keep the path real")
     return (a, b) if compare(a, b) <= 0 else (b, a)
 
 

@@ -70,7 +70,8 @@ def listed(modes: tuple[Behaviour, ...], end: End) -> list[int]:
         terms = {m: conjugate(c) if end.finite and m is LOG else c for m, c in growth.phase.terms.items()}
         return replace(growth, phase=Series(terms))
 
-    return sorted(range(len(modes)), key=cmp_to_key(lambda j, k: mirrored(j).order(mirrored(k))))
+    order = cmp_to_key(Growth.order)
+    return sorted(range(len(modes)), key=lambda k: order(mirrored(k)))
 
 
 def combination(condition: Condition, modes: tuple[Behaviour, ...]) -> dict[int, Number]:

@@ -49,7 +49,11 @@ def _in_x(m: Monomial, x: sympy.Symbol, end: End) -> sympy.Expr:
 
 
 def _sum(terms: Sequence[tuple[Monomial, Any]], x: sympy.Symbol, end: End) -> sympy.Expr:
-    return sympy.Add(*(sympy.expand_mul(to_sympy(c)) * _in_x(m, x, end) for m, c in terms))
+    parts = [(sympy.expand_mul(to_sympy(c)), _in_x(m, x, end)) for m, c in terms]
+    if end.finite and any(factor.is_Add for _, factor in parts):  # sympy would merge 1 + (x - 1)/3 into x/3 + 2/3
+        products = (sympy.Mul(c, f, evaluate=False) if f.is_Add else c * f for c, f in parts)
+        return sympy.Add(*products, evaluate=False)
+    return sympy.Add(*(c * factor for c, factor in parts))
 
 
 def like_of(mode: Behaviour, x: sympy.Symbol, end: End, scalar: bool = True) -> Any:
