@@ -17,6 +17,8 @@ ROOT_DEGREE = 100  # degree of the polynomial in CRootOf
 SIZE = 200  # order of an equation, or rows of a system
 ORDER = 100_000  # terms of an asymptotic series, or transformations
 DIGITS = 100_000
+START_DIGITS = 200  # the start of a half-line lies between 10^-200 and 10^200, since searches guess in floats
+MODEL_BITS = 2**31  # terms times precision of one Taylor model; FLINT aborts if it cannot allocate
 
 
 def check_whole(value: Any, name: str, least: int, most: int) -> int:

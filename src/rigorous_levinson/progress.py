@@ -50,6 +50,17 @@ def budget(seconds: float | None) -> Iterator[None]:
         _deadline.reset(token)
 
 
+@contextmanager
+def overtime() -> Iterator[None]:
+    """Grant a fifth of a spent budget again, to a search that has to stop with the best that it can prove."""
+    deadline = _deadline.get()
+    token = _deadline.set(deadline and (time.monotonic() + min(deadline[1], 1e12) / 5, deadline[1]))
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
 def check_budget() -> None:
     """Raise BudgetError if the time is up."""
     deadline = _deadline.get()

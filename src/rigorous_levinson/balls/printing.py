@@ -31,6 +31,8 @@ def _whole(number: arb) -> int:
 
 
 def _scaled(number: arb, exponent: int) -> arb:
+    if exponent.bit_length() > LOW:  # repeated squaring would take one product for each bit
+        return number * (exponent * arb(10).log()).exp()
     return number * arb(10) ** exponent if exponent >= 0 else number / arb(10) ** -exponent
 
 
@@ -40,7 +42,7 @@ def _text(mantissa: fmpz, exponent: int) -> str:
     sign, full = "-" if mantissa < 0 else "", str(abs(mantissa))
     figures, point = full.rstrip("0"), len(full) + exponent
     if not -4 < point <= max(21, len(figures)):
-        return f"{sign}{figures[0]}.{figures[1:]}".rstrip(".") + f"e{point - 1}"
+        return f"{sign}{figures[0]}.{figures[1:]}".rstrip(".") + f"e{fmpz(point - 1)}"
     if point <= 0:
         return f"{sign}0.{'0' * -point}{figures}"
     return f"{sign}{figures[:point].ljust(point, '0')}.{figures[point:]}".rstrip(".")

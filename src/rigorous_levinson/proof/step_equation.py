@@ -14,6 +14,8 @@ from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.models import norm
 from rigorous_levinson.balls.taylor import taylor_models
 from rigorous_levinson.balls.walk import Singular
+from rigorous_levinson.errors import ProofError
+from rigorous_levinson.limits import MODEL_BITS
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.integrable import mass
 from rigorous_levinson.proof.rational import PolynomialForm, polynomial_form
@@ -124,6 +126,8 @@ def localise(system: System, start: sympy.Expr, end: sympy.Expr, degree: int, an
     scales: list[Any] = [radius ** (n - i) for i in range(n)] if scalar else [radius] * (n * n)
     real = isinstance(origin, arb) and isinstance(radius, arb)
     divisor, least, slack = acb_poly([1]), arb(1), []
+    if degree * ctx.prec > MODEL_BITS:
+        raise ProofError(f"a Taylor model of {degree} terms would take too much memory; ask for fewer digits")
     if degree:
         models = taylor_models(entries, system.variable, centre, offset, degree, two_sided=True)
         real = real and all(model.is_real for model in models)

@@ -28,6 +28,7 @@ from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.step import Step
 from rigorous_levinson.solutions import endpoint, exchange
 from rigorous_levinson.solutions.accuracy import BUDGET, first_bits, refine
+from rigorous_levinson.solutions.best import within_budget
 from rigorous_levinson.solutions.certificate.values import Subject, certify
 from rigorous_levinson.solutions.certificate.writer import Writer
 from rigorous_levinson.solutions.chart import Chart, Vector, applied, centred, hull, sweep
@@ -120,10 +121,13 @@ class Solution(ABC):
         At a real singular point the result is the limit, if every component is proved to have one.
         """
         point, way = read_number(x, parameters=self._parameters), read_path(path, self._parameters)
-        with progress.budget(self.budget), working(first_bits(self.digits)):
-            if self._problem is None:
-                return self._plain(point, way)
-            return answers.tight(self._problem, (*way, point), self.digits, lambda: self._plain(point, way))
+
+        def evaluate(y: Solution) -> Values:
+            if y._problem is None:
+                return y._plain(point, way)
+            return answers.tight(y._problem, (*way, point), y.digits, lambda: y._plain(point, way))
+
+        return within_budget(self, evaluate, lambda: f"at {point}")
 
     def derivative(self, x: object, *, by: object, path: Iterable[object] | None = None) -> Values:
         """Enclose the derivative of (y, y', ...) at x by a parameter, or by each of a list of them in turn.
@@ -173,8 +177,8 @@ class Solution(ABC):
     def over(self, start: object, end: object, *, path: Iterable[object] | None = None) -> Values:
         """Enclose all the values on the straight segment between two exact points. `path` leads to `start`."""
         a, b = (read_number(x, parameters=self._parameters) for x in (start, end))
-        with progress.budget(self.budget), working(first_bits(self.digits)):
-            return self._over(a, b, read_path(path, self._parameters))
+        way = read_path(path, self._parameters)
+        return within_budget(self, lambda y: y._over(a, b, way), lambda: f"from {a} to {b}")
 
     def bounds(self, points: ArrayLike, *, component: int | None = 0) -> tuple[NDArray[Any], NDArray[Any]]:
         """Return arrays of lower and upper bounds of y, rounded outward, at the exact values of the floats given.

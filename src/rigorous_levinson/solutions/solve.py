@@ -9,7 +9,7 @@ from rigorous_levinson import progress
 from rigorous_levinson.balls.evaluate import rational
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.formal.plan import METHODS, Options
-from rigorous_levinson.limits import check_order, check_size, check_whole
+from rigorous_levinson.limits import START_DIGITS, check_order, check_size, check_whole
 from rigorous_levinson.problem.end import End, read_end
 from rigorous_levinson.problem.read import read_expression, read_number, read_system
 from rigorous_levinson.proof.asymptote import Condition
@@ -33,6 +33,8 @@ def _options(end: End, start: object, order: object, method: object, parameters:
                 else "rational, with the sign of the end"
             )
             raise InputError(f"the start must be {side}, and {point} is not")
+        if not max(t, 1 / t) <= 10**START_DIGITS:
+            raise InputError(f"the size of the start must be from 1e-{START_DIGITS} to 1e{START_DIGITS}")
     return Options(None if t is None else rational(t), None if order is None else check_order(order), method)
 
 
