@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .solutions.solve import hypergeometric_equation, solve
     from .solutions.values import Values
     from .spectral.eigenvalues import count_eigenvalues, eigenvalues
+    from .spectral.m_function import m_function
     from .spectral.spectrum import Eigenvalue, Spectrum
 
 __version__ = "0.1.0"
@@ -37,6 +38,7 @@ __all__ = [
     "eigenvalues",
     "hypergeometric_equation",
     "integrate",
+    "m_function",
     "modes",
     "solve",
     "transition",
@@ -60,6 +62,7 @@ _HOMES = {
     "eigenvalues": "spectral.eigenvalues",
     "hypergeometric_equation": "solutions.solve",
     "integrate": "solutions.initial",
+    "m_function": "spectral.m_function",
     "modes": "solutions.modes",
     "solve": "solutions.solve",
     "transition": "solutions.initial",

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from ._options import reading
 from ._output import say
 
 Potential = Annotated[str, Option("--potential", metavar="Q", help='The coefficient q, such as "x^4".')]
@@ -22,3 +23,12 @@ def echo(text: str, parameters: Mapping[str, Any], as_json: bool) -> str:
             text += f", for every {name} in {write_box(value)}"
     say(f"Problem: {text}", as_json=as_json)
     return text
+
+
+def check_certificate(file: str | None) -> None:
+    """Refuse a place to which the certificate can't be written, before any work is done."""
+    from ..display.saving import check_destination
+
+    if file is not None:
+        with reading("--certificate"):
+            check_destination(file)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -73,14 +74,37 @@ def quotient(expr: sympy.Expr, divisor: sympy.Expr) -> sympy.Expr:
     return sympy.Add(*(sympy.powsimp(term / divisor, combine="exp") for term in sympy.Add.make_args(expr)))
 
 
+def _scalar(p: sympy.Expr, q: sympy.Expr, w: sympy.Expr, x: sympy.Symbol, value: sympy.Expr) -> System:
+    last = quotient(q, p) - value * quotient(w, p), -logarithmic_derivative(p, x)
+    return System(((sympy.S.Zero, sympy.S.One), last), x, True)
+
+
+def stepping_form(problem: SturmLiouville, value: sympy.Expr, scalar: bool) -> tuple[System, Callable[..., arb_mat]]:
+    """Return the system for (y, y') if `scalar`, or else for Y, and the matrix that takes its unknown to Y at a point.
+
+    The first is far cheaper for a p such as exp(-x^2).
+    """
+    x, factor = problem.variable, problem.p if scalar else sympy.S.One
+    if has_breaks(factor, x):
+        raise ProofError("an equation for y' needs a p without breaks")
+    system = _scalar(problem.p, problem.potential, problem.w, x, value) if factor != 1 else problem.system(value)
+
+    def to_flux(point: sympy.Expr) -> arb_mat:
+        entry = ball(factor.xreplace({x: point}))
+        if not (isinstance(entry, arb) and entry > 0):
+            raise ProofError(f"p is not proved to be positive at {point}")
+        return arb_mat([[1, 0], [0, entry]])
+
+    return system, to_flux
+
+
 def smallest(problem: SturmLiouville, end: End, value: sympy.Expr, start: fmpq | None = None) -> Condition:
     """Name the smallest mode of the equation for (y, y') near the end, whose modes are ordered by y alone."""
     x = problem.variable
     if problem.p == 1:
         return Condition(problem.system(value), end, mode=0)
     p, q, w = (smooth_near(part, x, end, start) for part in (problem.p, problem.potential, problem.w))
-    last = quotient(q, p) - value * quotient(w, p), -logarithmic_derivative(p, x)
-    return Condition(System(((sympy.S.Zero, sympy.S.One), last), x, True), end, mode=0)
+    return Condition(_scalar(p, q, w, x, value), end, mode=0)
 
 
 def smallest_value(problem: SturmLiouville, asymptote: Asymptote, family: Family) -> acb_mat:

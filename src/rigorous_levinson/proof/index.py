@@ -1,17 +1,16 @@
 """The number of eigenvalues below a value, from the angles of two solutions. See docs/theory.md, "The index"."""
 
 from dataclasses import dataclass
-from functools import reduce
 
 import sympy
-from flint import arb, arb_mat
+from flint import arb
 
 from rigorous_levinson.balls.convert import Uncertain, ends
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.sturm import Boundary, SturmLiouville, is_real
-from rigorous_levinson.proof.boundary import Start, opening
+from rigorous_levinson.proof.boundary import Start, opening, stepping_form
 from rigorous_levinson.proof.prufer import Blurred, follow, lifted
 from rigorous_levinson.proof.signs import check_weights
 from rigorous_levinson.proof.step import Step
@@ -21,10 +20,11 @@ from rigorous_levinson.proof.transport import check_path
 
 @dataclass(frozen=True)
 class Leg:
-    """The way from one end to the meeting point."""
+    """The way from one end to the meeting point. The steps are for (y, y') if `scalar`, and else for (y, p y')."""
 
     start: Start
     steps: tuple[Step, ...]
+    scalar: bool
 
 
 @dataclass(frozen=True)
@@ -54,9 +54,15 @@ def leg_angle(problem: SturmLiouville, side: Boundary, value: sympy.Expr, leg: L
     """Enclose, at the point, the angle of the solution that meets the condition at this end."""
     origin, columns = opening(problem, side, value, leg.start)
     check_path(leg.steps, [origin, point])
-    first = [lifted(columns[0, j], columns[1, j], arb.pi() / 2) for j in range(columns.ncols())]
-    _, angles = follow(arb_mat(columns), first, pieces(problem.system(value), leg.steps))
-    return reduce(arb.union, angles)
+    system, to_flux = stepping_form(problem, value, leg.scalar)
+    angle = lifted(columns[0, 0], columns[1, 0], arb.pi() / 2)
+    columns, angle = follow(to_flux(origin).inv() * columns, angle, pieces(system, leg.steps))
+    columns = to_flux(point) * columns
+    angle = lifted(columns[0, 0], columns[1, 0], angle)
+    if columns.ncols() == 1:
+        return angle
+    # The two columns of a wall are never parallel, so the second stays less than pi ahead of the first.
+    return angle.union(lifted(columns[0, 1], columns[1, 1], angle + side.side * arb.pi() / 2))
 
 
 def count(problem: SturmLiouville, shot: Shot) -> Count:

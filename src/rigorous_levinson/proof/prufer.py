@@ -26,8 +26,8 @@ def lifted(y: arb, z: arb, near: arb) -> arb:
     return angle + 2 * turns * arb.pi()
 
 
-def _advance(piece: Piece, angles: list[arb]) -> list[arb]:
-    """Carry the angles of the columns over one step of Y' = [[0, 1/p], [q - lambda w, 0]] Y."""
+def _advance(piece: Piece, angle: arb) -> arb:
+    """Carry the angle of one column over one step of Y' = A Y, where A has 0 at its top left."""
     equation = piece.proved.series.equation
     if not equation.real:
         raise ProofError("the potential is not proved to be real; for a complex one, ask for a region")
@@ -36,26 +36,32 @@ def _advance(piece: Piece, angles: list[arb]) -> list[arb]:
         up, down = equation.majorant[0, 1], equation.majorant[1, 0]
         down = down.max(1 / (4 * up))
         own = scaling(equation, 1)  # the majorant is for the unknown `own` Y
-        speed, scale = (up * down).sqrt().upper(), (down / up).sqrt() * abs(own[0, 0] / own[1, 1])
+        scale = (down / up).sqrt() * abs(own[0, 0] / own[1, 1])
+        speed = ((up * down).sqrt() + equation.majorant[1, 1] / 2).upper()
         if not (speed < _MAX_SAMPLES and scale > 0):
             raise ProofError("a step is too long to count the zeros on it")
         count = int(float(speed)) + 1
+    (y, *_), (z, *_) = piece.polynomials
+    errors = [arb(0, piece.remainder[i, 0]) for i in (0, 1)]
     for k in range(count + 1):
         check_budget()
         with working(piece.step.precision):
-            values = piece.over(arb(2 * k - count) / count)
+            s = arb(2 * k - count) / count
+            values = y(s) + errors[0], z(s) + errors[1]
         with working(LOW):
-            angles = [lifted(values[0, j].real * scale, values[1, j].real, near) for j, near in enumerate(angles)]
-    return angles
+            angle = lifted(values[0] * scale, values[1], angle)
+    return angle
 
 
-def follow(start: arb_mat, angles: list[arb], pieces: Iterable[Piece]) -> tuple[arb_mat, list[arb]]:
-    """Return the columns of `start` at the end of the steps, and their angles, continued from the given ones."""
+def follow(start: arb_mat, angle: arb, pieces: Iterable[Piece]) -> tuple[arb_mat, arb]:
+    """Return the columns of `start` at the end of the steps, and the angle of the first, continued from the given one.
+
+    The angles that go in and come out are those of (c y, z) for some c > 0. A change of c keeps a vector in its
+    quadrant, so it moves the angle by less than pi/2.
+    """
     values = start
     for piece in pieces:
-        piece = piece.times(start)
-        # A change of scale keeps a vector in its quadrant, so it moves the angle by less than pi/2.
-        angles = _advance(piece, angles)
+        angle = _advance(piece.times(arb_mat([[start[0, 0]], [start[1, 0]]])), angle)
         with working(piece.step.precision):
-            values = piece.proved.matrix * piece.initial
-    return values, [lifted(values[0, j], values[1, j], near) for j, near in enumerate(angles)]
+            values = piece.proved.matrix * (piece.initial * start)
+    return values, angle

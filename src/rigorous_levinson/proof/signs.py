@@ -13,7 +13,7 @@ from rigorous_levinson.balls.asymptotic.model import HalfLine
 from rigorous_levinson.balls.asymptotic.series import Series, TooShallow
 from rigorous_levinson.balls.breaks import break_points, compare, smooth_piece
 from rigorous_levinson.balls.convert import exact, to_fmpq
-from rigorous_levinson.balls.evaluate import ball
+from rigorous_levinson.balls.evaluate import ball, value
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.balls.ranges import Ranges
 from rigorous_levinson.balls.taylor import taylor_models
@@ -26,6 +26,7 @@ from rigorous_levinson.progress import BudgetError, check_budget
 from rigorous_levinson.proof.frame import is_integrable
 
 DEPTHS = (2, 8, 32)
+_MAX_BOXES = 5000
 
 
 def moved(expr: sympy.Expr, x: sympy.Symbol, end: End) -> sympy.Expr:
@@ -65,13 +66,29 @@ def _positive_beyond(expr: sympy.Expr, t: sympy.Symbol, start: fmpq) -> bool:
     raise TooNear(f"{write(expr)} is not proved to be positive for large {t}")
 
 
+def _is_bounded(expr: sympy.Expr, x: sympy.Symbol, a: sympy.Expr, b: sympy.Expr) -> bool:
+    boxes = [(ball(a).real, ball(b).real)]
+    for _ in range(_MAX_BOXES):
+        low, high = boxes.pop()
+        try:
+            value(expr, x, low.union(high))
+        except Singular:
+            boxes += [(low, centre := ((low + high) / 2).mid()), (centre, high)]
+        if not boxes:
+            return True
+    return False
+
+
 def _positive_between(expr: sympy.Expr, x: sympy.Symbol, a: sympy.Expr, b: sympy.Expr) -> bool:
     """True proves that the function is bounded between two points, and positive but at finitely many."""
     if not expr.has(x):
         return is_real(expr) and compare(expr, sympy.S.Zero) > 0
     points = [a, *break_points([expr], x, a, b), b] if compare(a, b) else []
     sign = sympy.sign(expr, evaluate=False)
-    return all(smooth_piece(sign, x, low, high) == 1 for low, high in pairwise(points))
+    return all(
+        smooth_piece(sign, x, *part) == 1 and _is_bounded(smooth_piece(expr, x, *part), x, *part)
+        for part in pairwise(points)
+    )
 
 
 def positive_up_to(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, end: End) -> bool:

@@ -1,6 +1,6 @@
 """The search for two values of lambda, close together, between which the count passes an index."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 import sympy
@@ -87,13 +87,14 @@ class Search:
         with working(1024):
             self._edge = None if self.shooter.edge == sympy.oo else to_fmpq(ball(self.shooter.edge).real.lower())
 
-    def count_at(self, value: sympy.Expr, bits: int, *, tries: int = 3) -> Proved:
+    def count_at(self, value: sympy.Expr, bits: int, *, tries: int = 3, point: sympy.Expr | None = None) -> Proved:
         """Count below an exact value, with more bits while that is undecided. The last count may still be."""
         for attempt in range(tries):
             try:
                 with working(LOW):
                     level = exact(to_fmpq(ball(value).real.upper()))
-                shot, _ = self.shooter.shoot(value, self.shooter.plan(self.mesh, level, bits), bits)
+                plan = self.shooter.plan(self.mesh, level, bits)
+                shot, _ = self.shooter.shoot(value, plan if point is None else replace(plan, point=point), bits)
                 found = count(self.problem, shot)
                 if found.least == found.most or attempt == tries - 1:
                     break

@@ -53,7 +53,7 @@ class Finder:
                 if self.search.shooter.edge != sympy.oo and not ball(self.search.shooter.edge - value).real > 0:
                     return None
             try:
-                found = self.search.count_at(value, min(goal, max(0, -power)) + LOW, tries=1)
+                found = self.search.count_at(value, min(goal, max(0, -power)) + 10, tries=1)
             except Blurred:
                 return None
             return found if (found.count.least > index if side > 0 else found.count.most <= index) else None

@@ -126,7 +126,16 @@ class Mesh:
             raise
         except ProofError:
             pass
-        return cls(problem, np.unique(np.concatenate([nodes, [approximate(point) for point in breaks]])))
+        mesh = cls(problem, np.unique(np.concatenate([nodes, [approximate(point) for point in breaks]])))
+        return mesh._cut(np.ceil(8 * mesh._drift()))
+
+    def _drift(self) -> Array:
+        """Return about half the change of log p across each cell."""
+        return np.asarray(abs(np.log(self.b[0] / self.b[1])) * 3**0.5 / 2)
+
+    def _cut(self, parts: Array) -> "Mesh":
+        places = np.concatenate([[0], np.cumsum(parts.clip(1))])
+        return Mesh(self.problem, np.unique(np.interp(np.arange(places[-1] + 1), places, self.nodes)))
 
     def squares(self, value: float) -> Array:
         """Return the square of the growth across each cell. It is negative where solutions turn."""
@@ -156,9 +165,11 @@ class Mesh:
             rate = np.sqrt(abs(square)) + 1e-150
             turns, rest = np.divmod(np.where(square < 0, rate, 0), pi)
             even, odd = np.where(square < 0, np.cos(rest), 1), np.where(square < 0, np.sin(rest), np.tanh(rate)) / rate
-            cells = np.array([even + odd * skew, odd * up, odd * down, even - odd * skew]).T.tolist()
+            cells = np.array([even + odd * skew, odd * up, odd * down, even - odd * skew])
         (slope, last), zeros = self._slopes(value), 0
-        for m00, m01, m10, m11 in cells:
+        window = self._window(value)
+        slope, last = (slope if window.start == 0 else _HUGE), (last if window.stop >= len(up) else -_HUGE)
+        for m00, m01, m10, m11 in zip(*cells[:, window].tolist(), strict=True):
             y = m00 + m01 * slope or 1e-150
             slope, zeros = (m10 + m11 * slope) / y, zeros + (y < 0)
         return zeros + int(min(np.nan_to_num(turns.sum()), 1e18)) + (slope < last)
@@ -179,32 +190,40 @@ class Mesh:
 
     def _turning(self, value: float) -> tuple[int, int]:
         """Return the first and the last cell in which an eigenfunction may be large."""
-        cells = np.flatnonzero((self.q - value * self.w).min(axis=0) <= 0).tolist()
+        found = np.flatnonzero((self.q - value * self.w).min(axis=0) <= 0)
+        cells = [int(found[0]), int(found[-1])] if len(found) else []
         cells += [k for k, side in zip((0, len(self.nodes) - 2), self.problem.boundaries, strict=True) if side.slope]
         cells = cells or [int(np.argmin(self.q.sum(axis=0) / self.w.sum(axis=0)))]
         return min(cells), max(cells)
 
-    def refined(self, value: float, cells: int, least: int) -> "Mesh":
-        """Spread about so many more cells over the part where an eigenfunction near the value is not negligible."""
+    def _window(self, value: float) -> slice:
+        """Return the cells in which an eigenfunction near the value is not negligible."""
         first, last = self._turning(value)
         growth = np.sqrt(abs(self.squares(value)))
         first -= int(np.searchsorted(np.cumsum(growth[:first][::-1]), 16)) + 1
         last += int(np.searchsorted(np.cumsum(growth[last + 1 :]), 16)) + 1
-        weight = np.zeros(len(growth))
-        window = slice(max(first, 0), last + 1)
+        return slice(max(first, 0), last + 1)
+
+    def refined(self, value: float, cells: int, least: int) -> "Mesh":
+        """Spread about so many more cells over the window of the value, and cut each that matters into `least`."""
+        weight, window = np.zeros(len(self.nodes) - 1), self._window(value)
         c = self.q - value * self.w
         weight[window] = np.sqrt(self.b.sum(axis=0) * (abs(c).sum(axis=0) + 8 * abs(c[0] - c[1])))[window]
         parts = np.ceil(cells * weight / (weight.sum() or 1)).clip(1).astype(int)
         parts[weight > 1e-3] = parts[weight > 1e-3].clip(least)
-        places = np.concatenate([[0], np.cumsum(parts)])
-        return Mesh(self.problem, np.unique(np.interp(np.arange(places[-1] + 1), places, self.nodes)))
+        return self._cut(parts)
 
     def centre(self, value: float) -> tuple[float, float]:
         """Return a point at which an eigenfunction near the value should be large, and how far it may be moved."""
         widths, size = np.diff(self.nodes), abs(self.nodes[1:]) + _NEAR
-        k = int(np.argmax(-self.squares(value) / (1 + abs(np.log(size)) / 20)))
-        if self.squares(value)[k] >= 0:
-            k = min(max(self._turning(value)[0], 1), len(widths) - 2)
+        ends = [abs(self.nodes[1:] - approximate(point)) for point in self.problem.on if point.is_finite]
+        reach = np.min([*ends, size] if not ends or self.nodes[0] < 0 < self.nodes[-1] else ends, axis=0) + _NEAR
+        # The turns within reach of a point, with a slight preference for points that are not extreme.
+        turns = -(self.squares(value) + self._drift() ** 2) * (reach / widths) ** 2 / (1 + abs(np.log(reach)) / 20)
+        k = int(np.argmax(turns))
+        if turns[k] < 1e-3:  # nothing turns, so take a point of moderate size in the window
+            window = self._window(value)
+            k = window.start + int(np.argmin(abs(np.log(reach[window]))))
         return float(self.nodes[k] + widths[k] / 2), float(widths[k] / 2)
 
     def wall(self, value: float, side: int, folds: float, beyond: float | None = None) -> tuple[float, float] | None:

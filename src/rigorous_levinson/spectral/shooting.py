@@ -1,5 +1,6 @@
 """The search for the witnesses of one count: where to leave each end, and the steps from there."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import floor, inf, log, log2
@@ -9,14 +10,16 @@ import sympy
 from flint import arb, arb_mat
 
 from rigorous_levinson.balls.asymptotic.envelope import TooNear
+from rigorous_levinson.balls.breaks import has_breaks
 from rigorous_levinson.balls.convert import exact, to_fmpq
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import InputError, ProofError
-from rigorous_levinson.formal.plan import Options, propose
+from rigorous_levinson.formal.plan import MAX_FOLDS, Options, propose
 from rigorous_levinson.formal.survey import round_up, survey
 from rigorous_levinson.problem.end import End
 from rigorous_levinson.problem.sturm import Boundary, SturmLiouville
+from rigorous_levinson.problem.system import System
 from rigorous_levinson.problem.write import write
 from rigorous_levinson.progress import BudgetError
 from rigorous_levinson.proof import boundary
@@ -28,7 +31,7 @@ from rigorous_levinson.proof.signs import check_weights, is_plain, is_regular, m
 from rigorous_levinson.solutions.fixed import find_asymptote
 from rigorous_levinson.spectral.edge import edge
 from rigorous_levinson.spectral.mesh import Mesh, approximate
-from rigorous_levinson.stepping.carry import carry
+from rigorous_levinson.stepping.carry import Transition, carry
 
 T = TypeVar("T")
 Opening = tuple[Start, sympy.Expr, arb_mat]
@@ -40,6 +43,20 @@ def rounded(x: float, room: float) -> sympy.Expr:
     return round(sympy.Rational(x) / grid) * grid
 
 
+def carry_inside(system: System, start: sympy.Expr, end: sympy.Expr, bits: int) -> Transition:
+    """Integrate within the interval. The user chose no path, so a singular point on it is put in other words."""
+    try:
+        return carry(system, [start, end], bits)
+    except ProofError as error:
+        found = re.search(r"meets a singular point .* at (\w+ = [^;(]+)", str(error))
+        if found is None:
+            raise
+        raise ProofError(
+            f"a coefficient has a singular point or a branch cut inside the interval, at {found[1].strip()}; "
+            "choose an interval that ends there"
+        ) from None
+
+
 def regular_modes(problem: SturmLiouville, end: End, value: sympy.Expr) -> list[Asymptote]:
     """Find both modes at an end that is regular, but at which a coefficient has no Taylor series."""
     conditions = boundary.both_modes(problem, end, value)
@@ -49,7 +66,12 @@ def regular_modes(problem: SturmLiouville, end: End, value: sympy.Expr) -> list[
 
 
 def find_tails(
-    asymptotes: Sequence[Asymptote], point: sympy.Expr, bits: int, wide: bool, use: Callable[[list[Family]], T]
+    asymptotes: Sequence[Asymptote],
+    point: sympy.Expr,
+    bits: int,
+    wide: bool,
+    use: Callable[[list[Family]], T],
+    striding: bool = False,
 ) -> tuple[Tails, sympy.Expr, T]:
     """Find tails with one start, between the point and the end, that `use` accepts. Return that start as an x too."""
     end, start = asymptotes[0].condition.end, None
@@ -57,7 +79,10 @@ def find_tails(
         least = to_fmpq(ball(end.distance(point)).real.upper())
     for attempt in range(40):
         try:
-            found = [propose(each, bits, Options(start), wide) for each in asymptotes]
+            found = [
+                propose(each, bits, Options(start, most_folds=inf if striding else MAX_FOLDS), wide)
+                for each in asymptotes
+            ]
             start = max(tail.start for tail, _ in found)
             if start >= least and all(tail.start == start for tail, _ in found):
                 with working(found[0][0].bits):
@@ -134,7 +159,7 @@ class Shooter:
 
     def plan(self, mesh: Mesh, level: sympy.Expr, bits: int) -> Plan:
         """Choose the meeting point and the walls for values up to the level."""
-        point = rounded(*self.coarse.centre(approximate(level)))
+        point = rounded(*mesh.centre(approximate(level)))
         if not self.problem.inside(point):
             point = middle(self.problem)
         return Plan(point, tuple(self.wall(mesh, side, level, bits) for side in self.sides), bits)
@@ -172,10 +197,12 @@ class Shooter:
                     raise
                 except ProofError as error:
                     raise ProofError(f"the principal solution at {side.end} is out of reach: {error}") from None
-            moved = carry(self.problem.system(value), [origin, point], bits)
+            scalar = start is not None and not has_breaks(self.problem.p, self.problem.variable)
+            system, to_flux = boundary.stepping_form(self.problem, value, scalar)
+            moved = carry_inside(system, origin, point, bits)
             if not isinstance(moved.matrix, arb_mat):
                 raise ProofError("the potential is not proved to be real; for a complex one, ask for a region")
-            return Leg(start, moved.steps), moved.matrix * columns
+            return Leg(start, moved.steps, scalar), to_flux(point) * moved.matrix * (to_flux(origin).inv() * columns)
 
     def shoot(self, value: sympy.Expr, plan: Plan, bits: int) -> tuple[Shot, list[arb]]:
         """Return a shot, and the Wronskian of each pair of its columns, which has the sign of sin D."""
