@@ -40,6 +40,13 @@ def test_equal_constants_cancel_and_near_ones_do_not(left, right):
     assert real_sign(exact(left) - exact(right) - fmpq(1, 10**60)) == -1
 
 
+def test_quotients_of_several_constants_come_out_in_lowest_terms():
+    a, b, c = exact("pi**2 + 4*E"), exact("pi*E - sqrt(2)"), exact("log(2)*pi + 1/E")
+    assert (a * b) / (a * c) == b / c
+    assert (a / c + b / c) * c - a == b
+    assert exact("pi**3*E") / exact("pi**2*E**2") == exact("pi") / exact("E")
+
+
 def test_a_hidden_zero_is_never_divided_by_or_given_a_sign():
     hidden = exact("sin(1)**2 + cos(1)**2 - 1")
     for operation in (inverse, real_sign):

@@ -9,19 +9,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import zip_longest
+from math import prod
 from typing import Any, TypeAlias
 
 import sympy
 from flint import arb, ctx, fmpq, fmpq_poly
 
+from rigorous_levinson.balls.common_factor import common_factor, generators
 from rigorous_levinson.balls.convert import Ball
+from rigorous_levinson.balls.elementary import whole_power
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.progress import check_budget
 
 ZERO, ONE = fmpq(0), fmpq(1)
 _UNIT: Polynomial = (ONE,)
+_WIDE = 16  # a ball with fewer good bits is a range, and not a rounded number
 
 
 class Undecided(ProofError):
@@ -79,6 +84,8 @@ class Element:
         if (lifted := self._lift(other)) is None:
             return other + self
         top, bottom = lifted
+        if bottom is _UNIT:  # adding a polynomial makes no common factor
+            return _element(self.generator, add(self.top, multiply(top, self.bottom)), self.bottom)
         if bottom == self.bottom:
             return fraction(self.generator, add(self.top, top), bottom)
         total = add(multiply(self.top, bottom), multiply(top, self.bottom))
@@ -91,6 +98,8 @@ class Element:
             return Element(self.generator, scale(self.top, other), self.bottom) if other else ZERO
         if (lifted := self._lift(other)) is None:
             return other * self
+        if other.generator is not self.generator:
+            return _element(self.generator, scale(self.top, other), self.bottom)
         return fraction(self.generator, multiply(self.top, lifted[0]), multiply(self.bottom, lifted[1]))
 
     __radd__, __rmul__ = __add__, __mul__
@@ -127,16 +136,16 @@ Polynomial: TypeAlias = tuple[Number, ...]  # the constant term comes first
 
 
 def add(a: Polynomial, b: Polynomial) -> Polynomial:
-    return tuple([p + q for p, q in zip_longest(a, b, fillvalue=ZERO)])
+    return tuple([(p + q if p else q) if q else p for p, q in zip_longest(a, b, fillvalue=ZERO)])
 
 
 def scale(a: Polynomial, factor: Number | int) -> Polynomial:
-    return tuple([c * factor for c in a])
+    return tuple([c * factor if c else c for c in a])
 
 
-def _rational(a: Polynomial, b: Polynomial) -> tuple[fmpq_poly, fmpq_poly] | None:
+def _rational(a: Polynomial, b: Polynomial, least: int = 4) -> tuple[fmpq_poly, fmpq_poly] | None:
     """Hand long polynomials over the rationals to FLINT."""
-    if min(len(a), len(b)) < 4 or any(isinstance(c, Element) for c in a + b):
+    if min(len(a), len(b)) < least or Element in map(type, a + b):
         return None
     return fmpq_poly(list(a)), fmpq_poly(list(b))  # type: ignore[arg-type]
 
@@ -190,12 +199,40 @@ def bezout(a: Polynomial, monic: Polynomial) -> tuple[Polynomial, Polynomial]:
     return g, s
 
 
+def _common(a: Polynomial, monic: Polynomial) -> Polynomial:
+    """Propose the monic greatest common divisor."""
+    if (rational := _rational(a, monic, 1)) is not None:
+        return tuple(rational[0].gcd(rational[1]).coeffs())
+    lower = generators(a + monic)
+    if all(generator.equation for generator in lower):
+        return bezout(a, monic)[0]
+    terms = common_factor(a, monic, lower)
+    found: list[Number] = [ZERO] * (1 + max(degree for degree, *_ in terms))
+    for (degree, *powers), c in terms.items() if len(found) > 1 else ():
+        found[degree] += prod((Element(g, (ZERO, ONE)) ** k for g, k in zip(lower, powers, strict=True)), start=c)
+    return (*scale(tuple(found[:-1]), inverse(found[-1])), ONE) if len(found) > 1 else _UNIT
+
+
+def _cancel(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """Divide both by a common factor."""
+    if not any(bottom[:-1]):
+        shift = next((k for k, c in enumerate(top[: len(bottom)]) if not is_zero(c)), len(bottom) - 1)
+        return top[shift:], bottom[shift:]
+    if len(common := _common(top, bottom)) > 1:
+        (p, p_rest), (q, q_rest) = divide(top, common), divide(bottom, common)
+        if all(map(is_zero, p_rest + q_rest)):
+            return p, q
+    return top, bottom
+
+
 def fraction(generator: Generator, top: Polynomial, bottom: Polynomial = _UNIT) -> Number:
     """Return top(g) / bottom(g) in lowest terms, where `bottom` is monic and bottom(g) is not 0."""
     if generator.equation is not None and len(top) >= len(generator.equation):
         top = divide(top, generator.equation)[1]
-    if len(bottom) > 1 and len(common := bezout(top, bottom)[0]) > 1:
-        top, bottom = divide(top, common)[0], divide(bottom, common)[0]
+    return _element(generator, *(_cancel(top, bottom) if len(bottom) > 1 else (top, bottom)))
+
+
+def _element(generator: Generator, top: Polynomial, bottom: Polynomial) -> Number:
     size = len(top)
     while size and not top[size - 1]:
         size -= 1
@@ -211,11 +248,34 @@ def _horner(polynomial: Polynomial, at: Any, convert: Callable[[Number], Any]) -
     return total
 
 
+def _centred(polynomial: Polynomial, at: Ball) -> tuple[int, Ball]:
+    """Write a polynomial as at^k times the rest, and expand the rest about the midpoint, where its terms cancel."""
+    k = next((k for k, c in enumerate(polynomial) if c), 0)
+    middle, shifted = at.mid(), [enclose(c) for c in polynomial[k:]]
+    plain = _horner(polynomial[k:], at, enclose)
+    for i in range(len(shifted) - 1):
+        for j in range(len(shifted) - 2, i - 1, -1):
+            shifted[j] += middle * shifted[j + 1]
+    value = reduce(lambda total, c: total * (at - middle) + c, reversed(shifted))
+    return k, value if value.rad() < plain.rad() else plain
+
+
+def _enclose_wide(number: Element, at: Ball) -> Ball:
+    """Enclose a function of a generator that is known only to lie in a box, such as a parameter."""
+    (k, top), (j, bottom) = _centred(number.top, at), _centred(number.bottom, at)
+    try:
+        return top * whole_power(at, k - j) / bottom
+    except ProofError:
+        return arb("nan")
+
+
 def enclose(number: Number) -> Ball:
     """Enclose the number at the current precision."""
     if not isinstance(number, Element):
         return arb(number)
     at = number.generator.ball()
+    if at.rel_accuracy_bits() < _WIDE <= ctx.prec // 2:
+        return _enclose_wide(number, at)
     top: Ball = _horner(number.top, at, enclose)
     return top if number.bottom is _UNIT else top / _horner(number.bottom, at, enclose)
 
@@ -274,7 +334,10 @@ def is_zero(number: Number) -> bool:
             if _excludes_zero(enclose(number)):
                 return False
     # The equation is common * other, and common divides the number. If other(g) is not 0, then common(g) is.
-    common = bezout(number.top, generator.equation)[0]
+    try:
+        common = bezout(number.top, generator.equation)[0]
+    except Undecided:  # a pivot may vanish somewhere in the range of a parameter
+        return False
     other = divide(generator.equation, common)[0]
     for bits in _precisions() if len(common) > 1 else ():
         with working(bits):
@@ -287,10 +350,14 @@ def is_zero(number: Number) -> bool:
 
 def nonzero(number: Number) -> Ball:
     """Return a ball that holds the number and not 0."""
+    before = None
     for bits in _precisions():
         with working(bits):
             if _excludes_zero(ball := enclose(number)):
                 return ball
+            if before is not None and bits > 4 * LOW and ball.is_finite() and 2 * ball.rad() > before:
+                break  # the width is that of a parameter
+            before = ball.rad()
     raise _undecided(number)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -73,11 +74,16 @@ class Monomial:
 _known: WeakValueDictionary[tuple[object, ...], Monomial] = WeakValueDictionary()
 
 
+def _key(parts: Iterable[Number | int]) -> tuple[object, ...]:
+    return tuple([c if isinstance(c, Element) else (int(c.numerator), int(c.denominator)) for c in parts])
+
+
 def monomial(rate: Number | int = 0, power: Number | int = 0, log: fmpq | int = 0) -> Monomial:
+    if (found := _known.get(_key((rate, power, log)))) is not None:
+        return found
     parts = [(ZERO if is_zero(c) else c) if isinstance(c, Element) else fmpq(c) for c in (rate, power, log)]
-    key = tuple(c if isinstance(c, Element) else (int(c.p), int(c.q)) for c in parts)
     with working(LOW):  # keeps two threads from making twins
-        return _known.setdefault(key, Monomial(*parts))  # type: ignore[arg-type]
+        return _known.setdefault(_key(parts), Monomial(*parts))  # type: ignore[arg-type]
 
 
 @lru_cache(maxsize=1 << 16)
