@@ -1,0 +1,73 @@
+"""Every example in the README, the manual and the docstrings runs, and prints what it shows."""
+
+import doctest
+import pkgutil
+import re
+import shlex
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+import rigorous_levinson
+from rigorous_levinson.cli import main
+
+ROOT = Path(__file__).parent.parent
+PAGES = sorted(str(page.relative_to(ROOT)) for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
+MODULES = [
+    module.name
+    for module in pkgutil.walk_packages(rigorous_levinson.__path__, "rigorous_levinson.")
+    if not module.name.endswith("__main__")
+]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+BLOCK = re.compile(r"^```(\w+)(?: title=\"(.+?)\")?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def run_doctest(test):
+    report = []
+    failed = doctest.DocTestRunner(optionflags=FLAGS).run(test, out=report.append, clear_globs=False).failed
+    assert not failed, "".join(report)
+
+
+def run_console(block, capsys):
+    """A command must succeed, unless the page shows its error."""
+    for entry in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
+        command, _, shown = entry.partition("\n")
+        program, *arguments = shlex.split(command, comments=True)
+        assert program == "rigorous-levinson"
+        code = main(arguments)
+        out, err = capsys.readouterr()
+        found = out + err if code else out
+        assert shown.strip() or not code, f"{command}\n{found}"
+        if shown.strip():
+            assert doctest.OutputChecker().check_output(shown, found, FLAGS), f"{command}\n{found}"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if re.search("```(pycon|console)", (ROOT / page).read_text())])
+def test_the_examples_of_a_page(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    names = {}
+    for language, title, block in BLOCK.findall((ROOT / page).read_text()):
+        if title:
+            Path(title).write_text(block)
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, names, page, page, 0)
+            run_doctest(test)
+            names = test.globs
+        elif language == "console":
+            run_console(block, capsys)
+
+
+@pytest.mark.parametrize("name", [name for name in MODULES if ">>>" in Path(import_module(name).__file__).read_text()])
+def test_the_examples_of_a_module(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for test in doctest.DocTestFinder().find(import_module(name)):
+        run_doctest(test)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    text = BLOCK.sub("", (ROOT / page).read_text())
+    targets = re.findall(r"\]\(([\w./-]+\.\w+)(?:#[\w-]+)?\)", text)
+    assert [target for target in targets if not ((ROOT / page).parent / target).exists()] == []
