@@ -18,7 +18,7 @@ class AtInfinity(Arithmetic):
     >>> from rigorous_levinson.balls.walk import walk
     >>> x = sympy.Symbol("x")
     >>> walk(sympy.atan(x), x, AtInfinity(3)).series
-    pi/2 - 1/x + O(x**(-4))
+    pi/2 - 1/x + 1/(3*x**3) + O(x**(-4))
     """
 
     def holds(self, relation: str, a: Expansion) -> bool:
