@@ -9,7 +9,7 @@ from flint import acb, acb_mat, arb, arb_mat, ctx
 from rigorous_levinson.balls.models import norm
 from rigorous_levinson.balls.precision import LOW, MAX_BITS, working
 from rigorous_levinson.errors import ProofError
-from rigorous_levinson.limits import check_whole
+from rigorous_levinson.limits import SIZE, check_whole
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.step_equation import Equation, Matrix, Polynomial, absolute, localise, total
 from rigorous_levinson.proof.step_series import MatrixSeries, Series, expand
@@ -27,6 +27,7 @@ class Step:
     the number of terms in the Taylor models of the coefficients, or 0 if they are rational and are used as they are.
     `skew` serves a system whose entries are far larger than its rates of growth. The series are taken about the start,
     the middle or the end, for an `anchor` of -1, 0 or 1; a coefficient may have a removable singularity there.
+    If `dominant` is not 0, the step is a stiff one: only that many solutions are followed, and the others die out.
     """
 
     start: sympy.Expr
@@ -36,12 +37,14 @@ class Step:
     degree: int = 0
     skew: bool = False
     anchor: int = 0
+    dominant: int = 0
 
     def __post_init__(self) -> None:
         check_whole(self.order, "the order of a step", 1, MAX_TERMS)
         check_whole(self.precision, "the precision of a step", 2, MAX_BITS)
         check_whole(self.degree, "the degree of a step", 0, MAX_DEGREE)
         check_whole(self.anchor, "the anchor of a step", -1, 1)
+        check_whole(self.dominant, "the number of dominant solutions of a step", 0, SIZE)
 
 
 def response(majorant: arb_mat, forcing: arb_mat, power: int) -> arb_mat:
@@ -79,12 +82,12 @@ def _skew_remainder(series: MatrixSeries) -> arb_mat:
     While the error is below 1, ‖F‖ <= K = ‖T‖ + 1, and ‖F⁻¹‖ <= K^(n-1) / |det F|. See docs/theory.md, "Skew systems".
     """
     equation, n, rows = series.equation, series.equation.size, series.polynomials()
-    defects: list[Polynomial] = [
+    defects = [
         sum((equation.entries[i * n + k] * rows[k][j] for k in range(n)), -equation.divisor * rows[i][j].derivative())
         for i in range(n)
         for j in range(n)
     ]
-    diagonal = sum(equation.entries[:: n + 1], equation.polynomial([]))
+    diagonal: Polynomial = sum(equation.entries[:: n + 1], equation.polynomial([]))
     with working(LOW):
         size, slack = total([norm(p) for row in rows for p in row]), total(equation.slack)
         defect = total([norm(p) for p in defects]) / equation.least + slack * size
@@ -145,6 +148,8 @@ def prove(system: System, step: Step, *, keep: bool = False) -> ProvedStep:
     >>> print(prove(growth, Step(sympy.S.Zero, sympy.S.One, 20, 64)).matrix[0, 0].str(10, radius=False))
     2.718281828
     """
+    if step.dominant:
+        raise ProofError(f"the stiff step from {step.start} to {step.end} gives no values between its ends")
     with working(step.precision):
         equation = localise(system, step.start, step.end, step.degree, step.anchor)
         series = expand(equation, keep=keep, rounded=step.skew)

@@ -11,6 +11,7 @@ from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.progress import report
+from rigorous_levinson.proof.leap import Leap, leap
 from rigorous_levinson.proof.step import ProvedStep, Step, prove
 from rigorous_levinson.proof.step_equation import Matrix
 
@@ -25,7 +26,7 @@ class Product:
         self.size, self.count, self.precision = size, 0, LOW
         self.parts: list[Matrix] = []
 
-    def include(self, proved: ProvedStep) -> None:
+    def include(self, proved: ProvedStep | Leap) -> None:
         """Multiply by the next step's matrix."""
         self.count += 1
         self.precision = max(self.precision, proved.step.precision)
@@ -45,13 +46,17 @@ class Product:
 
 
 def chain(system: System, steps: Sequence[Step], *, keep: bool = False) -> Iterator[ProvedStep]:
-    """Check that each step starts where the one before it ends, and prove them in turn."""
+    """Check that each step starts where the one before it ends, and prove them in turn. None may be a stiff step."""
+    return (prove(system, step, keep=keep) for step in _joined(steps))
+
+
+def _joined(steps: Sequence[Step]) -> Iterator[Step]:
     for before, after in pairwise(steps):
         if before.end != after.start:
             raise ProofError(f"the steps do not join up: one ends at {before.end}, the next starts at {after.start}")
     for index, step in enumerate(steps):
         report("checking steps", index, len(steps))
-        yield prove(system, step, keep=keep)
+        yield step
 
 
 def transport(system: System, steps: Sequence[Step]) -> arb_mat | acb_mat:
@@ -65,8 +70,8 @@ def transport(system: System, steps: Sequence[Step]) -> arb_mat | acb_mat:
     2.718281828
     """
     product = Product(system.size)
-    for proved in chain(system, steps):
-        product.include(proved)
+    for step in _joined(steps):
+        product.include(leap(system, step) if step.dominant else prove(system, step))
     matrix: arb_mat | acb_mat = product.value()
     return matrix
 

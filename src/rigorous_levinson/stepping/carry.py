@@ -13,6 +13,7 @@ from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import InputError
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.progress import report
+from rigorous_levinson.proof.leap import Leap
 from rigorous_levinson.proof.step import ProvedStep, Step, prove
 from rigorous_levinson.proof.step_model import Piece, pieces
 from rigorous_levinson.proof.transport import Product
@@ -44,8 +45,14 @@ def _noise(system: System, path: Sequence[sympy.Expr], bits: int) -> float:
 
 
 def _search(
-    system: System, path: Sequence[object], bits: int, *, longest: arb | None = None, keep: bool = False
-) -> Iterator[ProvedStep]:
+    system: System,
+    path: Sequence[object],
+    bits: int,
+    *,
+    longest: arb | None = None,
+    keep: bool = False,
+    stiff: bool = False,
+) -> Iterator[ProvedStep | Leap]:
     points = [exact(point) for point in path]
     if not points:
         raise InputError("a path needs at least one point")
@@ -60,17 +67,19 @@ def _search(
         # Balls pass through a step as if nothing cancelled, which magnifies their radii by about exp(2 growth).
         growth = min(growth, max(0.25 if noise < 12 else 1.0, (noise - bits - 2 * _GUARD) / 5))
         wanted = int(min(bits + _GUARD + (3 * growth if keep else 0), max(noise, 0) + 2 * _GUARD))
-        for reached, proved in Stepper(segment, Effort(system, wanted, growth, noise, keep), longest).walk():
+        effort = Effort(system, wanted, growth, noise, keep)
+        for reached, proved in Stepper(segment, effort, longest, stiff).walk():
             yield proved
             share = (reached - segment.first) / (segment.last - segment.first)
             report("integrating", index + float(share), len(parts))
 
 
-def carry(system: System, path: Sequence[object], bits: int) -> Transition:
+def carry(system: System, path: Sequence[object], bits: int, *, stiff: bool = True) -> Transition:
     """Enclose the transition matrix along the straight segments through the exact points of `path`.
 
     It aims at `bits` good bits relative to the norm of the matrix. It returns fewer where uncertain input or heavy
     cancellation prevents that, so the caller checks the radii. The matrix is an arb_mat where it is proved real.
+    Stiff steps give no values between their ends, so steps that are meant for `pieces` need `stiff=False`.
 
     >>> x = sympy.Symbol("x")
     >>> waves = System.from_coefficients([sympy.S.One, sympy.S.Zero, sympy.S.One], x)
@@ -80,7 +89,7 @@ def carry(system: System, path: Sequence[object], bits: int) -> Transition:
     aim = bits
     for _ in range(2):
         product, steps = Product(system.size), []
-        for proved in _search(system, path, aim):
+        for proved in _search(system, path, aim, stiff=stiff):
             product.include(proved)
             steps.append(proved.step)
         matrix = product.value()
@@ -111,5 +120,6 @@ def dense(system: System, path: Sequence[object], bits: int, *, longest: object 
         cap = length
     product = Product(system.size)
     for proved in _search(system, path, bits, longest=cap, keep=True):
+        assert isinstance(proved, ProvedStep)
         yield Piece(proved, product.value())
         product.include(proved)

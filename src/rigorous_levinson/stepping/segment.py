@@ -1,5 +1,6 @@
 """A straight part of a path with no break in it, and the search for a singular point on it."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -28,6 +29,23 @@ _DEPTH = 96  # a singular point may be this many bits nearer to the path than th
 def _height(*expressions: sympy.Expr) -> int:
     numbers = sympy.Tuple(*expressions).atoms(sympy.Rational)
     return max((max(int(r.p).bit_length(), int(r.q).bit_length()) for r in numbers), default=0)
+
+
+def log2_length(length: fmpq) -> float:
+    """log2 of a length, however large or small."""
+    return math.log2(int(length.p)) - math.log2(int(length.q))
+
+
+def scaled(length: fmpq, change: float) -> fmpq:
+    """About length 2^change."""
+    whole = math.floor(change)
+    return length * fmpq(2) ** (whole - 8) * round(256 * 2 ** (change - whole))
+
+
+def short(here: fmpq, length: fmpq) -> fmpq:
+    """A short dyadic number that is at most here + length, and near it."""
+    grid = fmpq(2) ** (length.p.bit_length() - length.q.bit_length() - 4)
+    return ((here + length) / grid).floor() * grid
 
 
 @dataclass(frozen=True)
@@ -62,6 +80,11 @@ class Segment:
         if self.origin is sympy.S.Zero and self.direction.is_Integer:
             return sympy.Rational(int(t.p) * int(self.direction), int(t.q))
         return sympy.expand(self.origin + self.direction * exact(t))
+
+    def reach(self, here: fmpq, length: fmpq) -> fmpq:
+        """The end of a step of about this length that leaves no sliver of the segment."""
+        left = self.last - here
+        return self.last if left <= length * fmpq(9, 8) else short(here, min(length, left / 2))
 
     def depth(self, low: fmpq, high: fmpq) -> int:
         """The bits that are lost in telling the points for low and high apart."""

@@ -11,10 +11,12 @@ from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.progress import check_budget
+from rigorous_levinson.proof.leap import Leap
 from rigorous_levinson.proof.step import ProvedStep, Step, prove
 from rigorous_levinson.proof.step_equation import Equation, localise, total
 from rigorous_levinson.stepping.effort import Effort, Trial
-from rigorous_levinson.stepping.segment import Segment
+from rigorous_levinson.stepping.leaper import Leaper, is_coupled
+from rigorous_levinson.stepping.segment import Segment, log2_length, scaled, short
 from rigorous_levinson.stepping.sizes import capped, log2
 
 _TRIALS = 300
@@ -28,16 +30,6 @@ def _growth(majorant: arb_mat) -> float:
         return 0.0 if size.is_zero() else capped(size.root(24))
 
 
-def _log2(length: fmpq) -> float:
-    return math.log2(int(length.p)) - math.log2(int(length.q))
-
-
-def _scaled(length: fmpq, change: float) -> fmpq:
-    """About length 2^change."""
-    whole = math.floor(change)
-    return length * fmpq(2) ** (whole - 8) * round(256 * 2 ** (change - whole))
-
-
 @dataclass
 class Stepper:
     """Walks along one segment, in steps no longer than `longest`."""
@@ -45,9 +37,11 @@ class Stepper:
     segment: Segment
     effort: Effort
     longest: arb | None = None
+    stiff: bool = False  # whether stiff steps are allowed
     degree: int = 0
+    hurried: bool = False  # whether the growth of solutions set the length of the last step
 
-    def walk(self) -> Iterator[tuple[fmpq, ProvedStep]]:
+    def walk(self) -> Iterator[tuple[fmpq, ProvedStep | Leap]]:
         """Yield proved steps from one end of the segment to the other, each with the t that it reaches."""
         segment, closing = self.segment, None
         if segment.removable[1]:  # the last step is found first, as the first step of the way back
@@ -59,31 +53,33 @@ class Stepper:
                 segment, end=step.start, last=-there, removable=(segment.removable[0], False)
             )
         here, length, ideal = segment.first, segment.last - segment.first, None
+        effort, leaper = self.effort, None
+        if self.stiff and effort.noise == math.inf and is_coupled(effort.system):
+            leaper = Leaper(effort, segment)
         while here < segment.last:
+            if leaper and self.hurried and (found := leaper.step(here, length)):
+                yield found
+                here, ideal = found[0], None
+                continue
             there, change, proved = self._step(here, length)
             yield there, proved
             # Lengths that changed by some factor last time are likely to do so again, as they do near a pole.
-            before, ideal = ideal, _log2(there - here) + change
+            before, ideal = ideal, log2_length(there - here) + change
             trend = 0.0 if before is None else max(-1.5, min(1.5, ideal - before))
-            here, length = there, _scaled(there - here, change + 0.7 * trend)
+            here, length = there, scaled(there - here, change + 0.7 * trend)
         if closing is not None:
             yield closing
 
     def _reach(self, here: fmpq, length: fmpq) -> tuple[fmpq, bool]:
         """The end of a step of about this length, as a short dyadic number, and whether no longer step is allowed."""
-        left, capped_length = self.segment.last - here, False
         if self.longest is not None:
             with working(LOW):
                 mantissa, exponent = (self.longest / self.segment.unit).lower().man_exp()
             cap = fmpq(mantissa) * fmpq(2) ** min(int(exponent), 10**6)
             if length * fmpq(9, 8) >= cap:
-                length, capped_length = cap, True
-        if left <= (length if capped_length else length * fmpq(9, 8)):
-            return self.segment.last, True
-        if not capped_length and left < 2 * length:
-            length = left / 2
-        grid = fmpq(2) ** (length.p.bit_length() - length.q.bit_length() - 4)
-        return ((here + length) / grid).floor() * grid, capped_length
+                return self.segment.last if self.segment.last - here <= cap else short(here, cap), True
+        there = self.segment.reach(here, length)
+        return there, there == self.segment.last
 
     def _try(self, here: fmpq, there: fmpq) -> Trial | None:
         """Write the equation on a step, and score it: 1 for the right length, and about in proportion to the length."""
@@ -123,18 +119,19 @@ class Stepper:
             there, at_limit = self._reach(here, length)
             repeated = good is not None and there == good[0]  # rounding has led back to the same step
             length, trial = there - here, good[1] if good and repeated else self._try(here, there)
-            place, score = _log2(length), 4.0 if trial is None else max(trial.score, 1e-30)
+            place, score = log2_length(length), 4.0 if trial is None else max(trial.score, 1e-30)
             if trial is not None and score <= _TOO_LONG:
                 good = there, trial
             else:
                 too_long = place
-            shortest = -math.inf if good is None else _log2(good[0] - here)
+            shortest = -math.inf if good is None else log2_length(good[0] - here)
             fits = score <= _TOO_LONG and (score >= _TOO_SHORT or at_limit or repeated)
             if good is not None and (fits or too_long - shortest < 1.1):
                 there, trial = good
                 allowed = self.effort.allowed_growth()
                 proved = self.effort.solve(trial)
                 if proved is not None:
+                    self.hurried = trial.growth > 0.4 * allowed
                     self._choose_degree(trial.equation, trial.growth)
                     change = -math.log2(max(trial.score, 0.25)) + math.log2(self.effort.allowed_growth() / allowed)
                     return there, min(change, too_long - shortest), proved
@@ -148,7 +145,7 @@ class Stepper:
             change = -stride if trial is None else max(-2 * stride, min(stride, -math.log2(score) / power))
             if good is not None and too_long < math.inf and not shortest + 0.4 < place + change < too_long - 0.4:
                 change = (shortest + too_long) / 2 - place
-            length = _scaled(length, change if score < 1 or good is not None else min(change, -0.25))
+            length = scaled(length, change if score < 1 or good is not None else min(change, -0.25))
             stride = min(1.5 * stride, 64.0)
         raise ProofError(
             f"no step from {self.effort.system.variable} = {self.segment.point(here)} could be proved; a singular "

@@ -103,18 +103,19 @@ def read_steps(node: Node, size: int, *, kept: bool = False) -> tuple[Step, ...]
         start = steps[-1].end if steps and item.get("from") is None else item["from"].point()
         precision = item["precision"].precision()
         most = 4096 + 64 * precision  # far more terms than could matter at this precision
-        degree, skew, centre = item.get("degree"), item.get("skew"), item.get("centre")
+        degree, skew, centre, dominant = map(item.get, ("degree", "skew", "centre", "dominant"))
         if (stored := MAX_STORED_BITS // (size * size * (precision + 512))) < 64:
             item["precision"].refuse("this is too high for a system of this size")
         steps.append(
             Step(
                 start,
                 item["to"].point(),
-                item["order"].whole(1, min(most, stored) if kept or degree or skew else most),
+                item["order"].whole(1, min(most, stored) if kept or degree or skew or dominant else most),
                 precision,
                 degree.whole(0, min(most, stored)) if degree else 0,
                 skew.flag() if skew else False,
                 CENTRES[centre.choice(CENTRES)] if centre else 0,
+                dominant.whole(0, size) if dominant else 0,
             )
         )
     return tuple(steps)

@@ -183,9 +183,8 @@ class Writer:
             data: Json = {} if found else {"from": self.text(step.start, local)}
             data |= {"to": self.text(step.end, local), "order": step.order, "precision": step.precision}
             centre = step.anchor and next(name for name, anchor in CENTRES.items() if anchor == step.anchor)
-            found.append(
-                data | {k: v for k, v in (("degree", step.degree), ("skew", step.skew), ("centre", centre)) if v}
-            )
+            optional = {"degree": step.degree, "skew": step.skew, "centre": centre, "dominant": step.dominant}
+            found.append(data | {key: value for key, value in optional.items() if value})
         return found
 
     def finish(
