@@ -43,10 +43,10 @@ def rounded(x: float, room: float) -> sympy.Expr:
     return round(sympy.Rational(x) / grid) * grid
 
 
-def carry_inside(system: System, start: sympy.Expr, end: sympy.Expr, bits: int) -> Transition:
+def carry_inside(system: System, start: sympy.Expr, end: sympy.Expr, bits: int, *, stiff: bool = True) -> Transition:
     """Integrate within the interval. The user chose no path, so a singular point on it is put in other words."""
     try:
-        return carry(system, [start, end], bits)
+        return carry(system, [start, end], bits, stiff=stiff)
     except ProofError as error:
         found = re.search(r"meets a singular point .* at (\w+ = [^;(]+)", str(error))
         if found is None:
@@ -199,7 +199,7 @@ class Shooter:
                     raise ProofError(f"the principal solution at {side.end} is out of reach: {error}") from None
             scalar = start is not None and not has_breaks(self.problem.p, self.problem.variable)
             system, to_flux = boundary.stepping_form(self.problem, value, scalar)
-            moved = carry_inside(system, origin, point, bits)
+            moved = carry_inside(system, origin, point, bits, stiff=False)  # zeros are counted along the steps
             if not isinstance(moved.matrix, arb_mat):
                 raise ProofError("the potential is not proved to be real; for a complex one, ask for a region")
             return Leg(start, moved.steps, scalar), to_flux(point) * moved.matrix * (to_flux(origin).inv() * columns)
