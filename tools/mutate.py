@@ -39,7 +39,7 @@ class Campaign:
     """A pytest plugin that takes over once the tests are collected."""
 
     def __init__(self, options):
-        self.options, self.outcomes = options, {}
+        self.options, self.outcomes, self.controlled = options, {}, set()
         self.seconds, self.reaching, self.killers = [], defaultdict(list), defaultdict(Counter)
 
     def pytest_runtest_makereport(self, item):
@@ -58,7 +58,8 @@ class Campaign:
         """Yield each test before it is run, and None if all have passed."""
         from soundness.confine import limited
 
-        mutant.source.rewrite(mutant)
+        if mutant:
+            mutant.source.rewrite(mutant)
         with limited(10**6):  # for its limit on memory
             for k in tests:
                 yield k
@@ -79,6 +80,9 @@ class Campaign:
         *_, last = Child(partial(self.attack, mutant, tests))
         if last is None:
             return None
+        if last not in self.controlled and list(Child(partial(self.attack, None, [last])))[-1] is not None:
+            raise RuntimeError(f"{self.items[last].nodeid} fails on its own with no mutant, so its kills are void")
+        self.controlled.add(last)
         killers[last] += 1
         return self.items[last].nodeid
 

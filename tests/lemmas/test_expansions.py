@@ -5,11 +5,13 @@ from math import exp, log
 import pytest
 from flint import acb, arb, fmpq
 
-from lemmas.kit import expr, is_envelope, line, model, near, series, value, x
+from lemmas.kit import expr, is_envelope, line, model, mono, near, series, value, x
 from rigorous_levinson.balls.asymptotic.envelope import TooNear
 from rigorous_levinson.balls.asymptotic.expansion import Expansion, PowerSeries
 from rigorous_levinson.balls.asymptotic.functions import AtInfinity
 from rigorous_levinson.balls.asymptotic.series import Series, TooShallow
+from rigorous_levinson.balls.asymptotic.waves import Exponentials, expander
+from rigorous_levinson.balls.constants import number
 from rigorous_levinson.balls.walk import Singular, walk
 from rigorous_levinson.errors import ProofError
 
@@ -141,3 +143,62 @@ def test_a_negative_real_argument_takes_the_principal_value():
 def test_relations(text, sign):
     found = [AtInfinity(3, line()).holds(relation, expand(text)) for relation in ("<", "<=", ">", ">=")]
     assert found == [sign < 0, sign <= 0, sign > 0, sign >= 0]
+
+
+def test_each_model_is_trimmed_to_the_precision_and_keeps_the_orders_of_the_series():
+    found = expand("1/(10**40*(x + 1)*(x + 3))").model
+    assert near(found.at(arb(4)) * 10**40, 1 / 35, 1e-6) and found.rest.size < 1e-60
+    assert near(expand("log(1 + 1/(10**20*x))").model.at(arb(4)) * 10**20, 1 / 4)
+    for text, power in [("exp(1/(10**40*x))", -8), ("log(1 + 1/(10**40*x))", -9), ("x**9/(x + 1/10**40)", 0)]:
+        assert expand(text).model.rest.power <= power
+
+
+def test_the_branch_cut_is_kept_off_the_whole_box():
+    """The square of radius 0.7 round 1, times -1 + 2i, meets the real axis."""
+    algebra = AtInfinity(3, line())
+    with pytest.raises(TooNear, match="branch cut"):
+        algebra.log(algebra.scale(algebra.shift(unknown(0.7), fmpq(1)), number(expr("2*I - 1"))))
+
+
+@pytest.mark.parametrize("text", ["tanh(x)", "tanh(-x)", "tanh(x - 2)", "tanh(2 - x)"])
+def test_tanh_stays_bounded(text):
+    assert near(expand(text).model.at(arb(10**6)), value(text, 10**6))
+
+
+@pytest.mark.parametrize("text", ["1/(1 + 1/log(x))", "exp(1/log(x))"])
+def test_a_series_in_a_logarithm_is_named(text):
+    with pytest.raises(Singular, match="1/log"):
+        expand(text, start=None)
+
+
+def test_a_product_of_too_many_terms_is_refused():
+    left, right = (Series({mono("x") ** (k * step): fmpq(1) for k in range(50)}) for step in (1, 50))
+    with pytest.raises(Singular, match="terms"):
+        AtInfinity(3).multiply(AtInfinity(3).exact(left), AtInfinity(3).exact(right))
+
+
+@pytest.mark.parametrize(
+    ("text", "real"),
+    [
+        ("exp(x**2)/(exp(x**2) + 1)", True),
+        ("exp(-x**2)*cos(x**2)", True),
+        ("exp(-x**2)*cos(x**2)*(x + I)", False),
+        ("(x + I)*exp(x**2)/cosh(x**2)", False),
+        ("exp(I*x**2)/x", False),
+        ("1/(exp(I*x**2)*(x**3 + 1))", False),
+        ("exp(2*x + x**2)/(exp(3*x + x**2) + exp(5*x))", True),
+    ],
+)
+def test_exponentials_beyond_the_scale(text, real):
+    found = expander(x, 3, line(6))(expr(text))
+    assert found.real is real
+    for point in (6, 7):
+        ball, true = acb(found.model.at(arb(point))), value(text, point)
+        assert ball.is_finite() and ball.overlaps(acb(true) * arb(1, 1e-12)) and ball.rad() < 1
+
+
+def test_the_algebra_of_exponentials_refuses_what_it_cannot_hold():
+    for text in ("(1 + exp(x**2))**10*(1 + exp(x**3))**9", "exp(x**2*exp(I*x))"):
+        with pytest.raises(ProofError):
+            walk(expr(text), x, Exponentials(AtInfinity(3)))
+    assert not walk(expr("exp(x**2)*(x + I)"), x, Exponentials(AtInfinity(3))).real

@@ -1,6 +1,7 @@
 """Misleading gauges: each has a small remainder, and would still give a false claim. And the condition at the end."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 import sympy
@@ -8,10 +9,11 @@ from flint import arb, arb_mat, fmpq
 
 from lemmas.kit import IDENTITY, bounds, expr, frame, line, mono, near, series, sums, system
 from rigorous_levinson.balls.asymptotic.envelope import TooNear
+from rigorous_levinson.balls.asymptotic.growth import Growth
 from rigorous_levinson.balls.asymptotic.series import TooShallow
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.end import End
-from rigorous_levinson.proof.asymptote import Asymptote, Condition, NoSuchMode, Outline, Tail
+from rigorous_levinson.proof.asymptote import Asymptote, Condition, NoSuchMode, Outline, Tail, combination, listed
 from rigorous_levinson.proof.basis import Head, basis, is_unique
 from rigorous_levinson.proof.frame import Bounds, Remainder
 
@@ -160,3 +162,14 @@ def test_bounds_are_not_taken_from_another_problem_or_start():
     ):
         with pytest.raises(ProofError, match="another problem|before the base"):
             call()
+
+
+def test_modes_are_counted_and_scaled_in_the_users_variable():
+    def behaviours(*pairs):
+        return tuple(SimpleNamespace(growth=Growth(series(phase), fmpq(k))) for phase, k in pairs)
+
+    powers, waves = behaviours(("-I*log(x)", 0), ("I*log(x)", 0)), behaviours(("-I*x", 0), ("I*x", 0))
+    zero = End(sympy.S.Zero)
+    assert [listed(powers, End()), listed(powers, zero), listed(waves, zero)] == [[0, 1], [1, 0], [0, 1]]
+    for end, k, sign in ((End(), 1, 1), (zero, 1, -1), (zero, 2, 1), (zero, fmpq(1, 2), 1)):
+        assert combination(Condition(WAVES, end, mode=0), behaviours(("0", k))) == {0: sign}

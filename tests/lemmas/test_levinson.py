@@ -8,6 +8,8 @@ from flint import acb, acb_mat, arb, arb_mat, fmpq
 
 from lemmas.kit import IDENTITY, bounds, frame, line, mono, near, series, spans, sums, system, value
 from rigorous_levinson.balls.asymptotic.envelope import TooNear
+from rigorous_levinson.balls.constants import number
+from rigorous_levinson.balls.convert import Uncertain
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.proof.basis import Head, basis
 from rigorous_levinson.proof.dichotomy import steady_sign
@@ -176,3 +178,18 @@ def test_a_family_of_one_needs_no_pin():
     only = member(levinson(found, small, [{}, {}]), fmpq(2), None)
     assert only.origin == line().start and near(only.error, [(20 * 0.5 + 4) / 13, (16 * 0.5 + 24) / 13])
     assert near(only.matrix * exp(4), [1, 1, 0, 0, 0, 1])
+
+
+def test_a_residual_keeps_what_its_series_could_not_cancel():
+    """The series of A stops at x^-6, so the derivative of G is not known to cancel against it."""
+    found = bounds([["-1/(x**2 + x)"]], ["0"], [["1 + 1/x + x**-9"]], [["1"]])
+    assert near(found.defect[0][0].at(arb(5)), value("-x**-9/(x**2 + x) + 9*x**-10", 5))
+
+
+def test_a_harmful_term_is_measured_against_the_leading_one():
+    with pytest.raises(TooNear):  # x^-2 is 1/4 of 1/x at 4, although it is only 1/16
+        steady_sign(series("1/x - 5/x**2"), fmpq(4))
+    assert steady_sign(series("x**3 - 3*x**2"), fmpq(4)) == (1, mono("x**3"))
+    wide = number(Uncertain("a", (-9, 1)))
+    with pytest.raises(TooNear):
+        steady_sign(series("1") + series("1/x").times(wide), fmpq(4))

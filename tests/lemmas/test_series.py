@@ -7,7 +7,7 @@ from flint import arb, fmpq
 
 from lemmas.kit import expr, mono, near, series, value, x
 from rigorous_levinson.balls.asymptotic.growth import Growth
-from rigorous_levinson.balls.asymptotic.monomial import compare, larger, monomial
+from rigorous_levinson.balls.asymptotic.monomial import Monomial, compare, larger, monomial
 from rigorous_levinson.balls.asymptotic.series import Series, TooShallow, dot
 from rigorous_levinson.balls.constants import I, number
 from rigorous_levinson.balls.field import ONE, Undecided, is_zero
@@ -147,3 +147,8 @@ def test_each_term_of_like_is_a_mode_and_a_real_sum_is_recognised():
     assert not any(is_self_conjugate(c, modes) for c in ({0: I, 1: I}, {0: ONE}, {2: ONE}, {0: I, 1: -I, 2: ONE}))
     modes[0].leading = (ONE, ONE)
     assert not is_self_conjugate({0: ONE}, modes)
+
+
+def test_two_forms_of_one_monomial_are_added_when_they_meet():
+    twins = Series({Monomial(fmpq(0), fmpq(1), fmpq(0)): fmpq(2), mono("x"): fmpq(3)})
+    assert equal(twins.times(fmpq(7), mono("x")), series("35*x**2"))
