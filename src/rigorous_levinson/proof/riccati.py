@@ -36,18 +36,30 @@ def _reach(error: arb, defect: arb, damping: arb) -> tuple[arb, arb]:
     return (error * factor.max(1) + forced).upper(), (error * factor + forced).upper()
 
 
-def cross(system: System, start: sympy.Expr, ratio: acb, stride: Stride) -> acb:
-    """Enclose z / y at the end of a stride of Y' = [[0, b], [c, 0]] Y, given that at its start."""
+def cross(system: System, start: sympy.Expr, ratio: acb | int, stride: Stride) -> acb:
+    """Enclose r = z / y at the end of a stride of Y' = [[0, b], [c, 0]] Y, by bounding u = (r - guess) / (r + guess).
+
+    `ratio` encloses r at the start. If it is 1 or -1, all that is known is that Im r does not have the other sign.
+    """
     with working(stride.precision):
         b, c = stride_models(system, start, stride.end, len(stride.terms))
         guess = acb_poly(list(stride.terms))
-        size, rate = norm(guess), acb_poly(b.polynomial) * guess
+        first, size, rate = guess(-1), norm(guess), acb_poly(b.polynomial) * guess
+        least = abs(guess[0]) - norm(guess.right_shift(1))
         defect = norm(guess.derivative() - acb_poly(c.polynomial) + rate * guess) + c.remainder + b.remainder * size**2
-        least = rate[0].real - sum((abs(a.real) for a in rate.coeffs()[1:]), b.remainder * size)
-        # While u = |ratio - guess| is at most `limit`, u' <= defect - (2 Re(B guess) - |B| limit) u.
-        error = abs(ratio - guess(-1)).upper()
-        limit = 2 * _reach(error, defect, (2 * least).lower())[0]
-        highest, last = _reach(error, defect, (2 * least - (norm(b.polynomial) + b.remainder) * limit).lower())
-        if not (highest < limit or highest.is_zero()):
+        damping = 2 * (rate[0].real - sum((abs(a.real) for a in rate.coeffs()[1:]), b.remainder * size))
+        if isinstance(ratio, acb):
+            error = abs((ratio - first) / (ratio + first))
+        else:
+            error = 1 + 2 * abs(first) / abs(first.imag) if ratio * first.imag > 0 else arb("nan")
+
+        def bounds(limit: arb) -> tuple[arb, arb]:
+            """These hold for as long as |u| <= limit."""
+            drift = norm(guess.derivative()) / least * (1 + limit)
+            return _reach(error.upper(), defect * (1 + limit) ** 2 / (2 * least), (damping - drift).lower())
+
+        limit = (2 * bounds(arb(0))[0] + arb(1) / 64).upper()
+        highest, last = bounds(limit)
+        if not (least > 0 and highest < limit and last < 1):
             raise ProofError(f"the stride from {ball(start).str(5)} to {ball(stride.end).str(5)} is not proved")
-        return guess(1) + disc(last)
+        return guess(1) * (1 + disc(2 * last / (1 - last)))

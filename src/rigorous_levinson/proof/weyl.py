@@ -40,12 +40,16 @@ class Circle:
 
 @dataclass(frozen=True)
 class Descent:
-    """The witnesses of m at lambda = `value`, in order from the far end: a start, strides, steps, and the near end."""
+    """The witnesses of m at lambda = `value`, in order from the far end: a start, strides, steps, and the near end.
+
+    The steps are for (y, y') if `scalar`, and else for (y, p y').
+    """
 
     value: sympy.Expr
     far: Tails | Circle
     strides: tuple[Stride, ...]
     steps: tuple[Step, ...]
+    scalar: bool
     near: Tails | None
     bits: int
 
@@ -120,20 +124,31 @@ def _start_of(problem: SturmLiouville, end: End, tails: Tails, count: int) -> sy
     return point
 
 
-def _far(problem: SturmLiouville, end: End, descent: Descent, tails: Tails) -> tuple[sympy.Expr, acb_mat]:
-    """Return the point at which the steps begin, and a multiple of (psi, p psi') there."""
-    point, (tail,) = _start_of(problem, end, tails, 1), tails.tails
-    asymptote = Asymptote(boundary.smallest(problem, end, descent.value, tail.start), tails.outline)
-    with working(LOW):
-        check_limit_point(problem, asymptote)
-    with working(tail.bits):
-        vector = boundary.smallest_value(problem, asymptote, asymptote.families(tail)[0])
-        ratio = vector[1, 0] / vector[0, 0]
+def _far(problem: SturmLiouville, end: End, descent: Descent) -> tuple[sympy.Expr, acb_mat | int]:
+    """Return where the steps begin, and a multiple of (psi, p psi') there, or the half-plane of its ratio."""
+    start = descent.far
+    if isinstance(start, Circle):
+        point, side = start.point, half_plane(end, descent.value)
+        if not (side and is_limit_point(problem, end, start)):
+            raise ProofError(f"Weyl's disc at lambda = {write(descent.value)} is not proved to hold the m-function")
+        if not descent.strides:
+            return point, side
+        ratio: acb | int = side
+    else:
+        point, tail = _start_of(problem, end, start, 1), start.tails[0]
+        asymptote = Asymptote(boundary.smallest(problem, end, descent.value, tail.start), start.outline)
+        with working(LOW):
+            check_limit_point(problem, asymptote)
+        with working(tail.bits):
+            vector = boundary.smallest_value(problem, asymptote, asymptote.families(tail)[0])
+            ratio = vector[1, 0] / vector[0, 0]
+        if not descent.strides:
+            return point, vector
     for stride in descent.strides:
         if not problem.inside(stride.end):
             raise ProofError("a stride must end inside the interval")
         point, ratio = stride.end, cross(problem.system(descent.value), point, ratio, stride)
-    return point, acb_mat([[1], [ratio]]) if descent.strides else vector
+    return point, acb_mat([[1], [ratio]])
 
 
 def _near(problem: SturmLiouville, end: End, descent: Descent) -> tuple[sympy.Expr, acb_mat]:
@@ -156,18 +171,14 @@ def m_value(problem: SturmLiouville, descent: Descent, carried: acb_mat | None =
     `carried` spares a search that has the transition matrix of the steps from proving them again.
     """
     check_weights(problem)
-    (near, far), start = near_and_far(problem), descent.far
+    near, far = near_and_far(problem)
     with working(descent.bits):
-        last, closing = _near(problem, near, descent)
-        if isinstance(start, Tails):
-            first, vector = _far(problem, far, descent, start)
-        elif descent.strides or not (half_plane(far, descent.value) and is_limit_point(problem, far, start)):
-            raise ProofError(f"Weyl's disc at lambda = {write(descent.value)} is not proved to hold the m-function")
-        else:
-            first = start.point
+        (first, known), (last, closing) = _far(problem, far, descent), _near(problem, near, descent)
+        system, to_flux = boundary.stepping_form(problem, descent.value, descent.scalar)
         check_path(descent.steps, [first, last])
-        matrix = closing * (transport(problem.system(descent.value), descent.steps) if carried is None else carried)
-        if isinstance(start, Circle):
-            return weyl_disc(matrix, half_plane(far, descent.value))
-        y, z = (matrix * vector).entries()
+        moved = transport(system, descent.steps) if carried is None else carried
+        matrix = closing * to_flux(last) * moved * to_flux(first).inv()
+        if isinstance(known, int):
+            return weyl_disc(matrix, known)
+        y, z = (matrix * known).entries()
         return z / y

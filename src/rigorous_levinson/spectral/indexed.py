@@ -18,6 +18,7 @@ from rigorous_levinson.proof.index import eigenvalue
 from rigorous_levinson.proof.prufer import Blurred
 from rigorous_levinson.solutions.accuracy import count_digits
 from rigorous_levinson.spectral.bracket import Proved, Search, is_below, some
+from rigorous_levinson.spectral.shooting import widest
 from rigorous_levinson.spectral.spectrum import Eigenvalue, Request, make_eigenvalue
 
 SPARE = 4  # bits by which a bracket is narrower than the digits need
@@ -58,11 +59,7 @@ class Finder:
                 return None
             return found if (found.count.least > index if side > 0 else found.count.most <= index) else None
 
-        parts = sympy.Tuple(
-            self.problem.potential, self.problem.p, self.problem.w, *self.problem.left, *self.problem.right
-        )
-        width = rational(max(u.real[1] - u.real[0] for u in parts.atoms(Uncertain))) / size
-        power = max(-goal, int(width.p.bit_length() - width.q.bit_length())) if width else -goal
+        power = max(-goal, widest(self.problem) - int(size.floor().bit_length()))
         found = attempt(power)
         while found is None:
             power += 1

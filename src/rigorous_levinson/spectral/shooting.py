@@ -11,9 +11,9 @@ from flint import arb, arb_mat
 
 from rigorous_levinson.balls.asymptotic.envelope import TooNear
 from rigorous_levinson.balls.breaks import has_breaks
-from rigorous_levinson.balls.convert import exact, to_fmpq
+from rigorous_levinson.balls.convert import Uncertain, exact, to_fmpq
 from rigorous_levinson.balls.evaluate import ball
-from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.balls.precision import LOW, MAX_BITS, working
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.formal.plan import MAX_FOLDS, Options, propose
 from rigorous_levinson.formal.survey import round_up, survey
@@ -41,6 +41,13 @@ def rounded(x: float, room: float) -> sympy.Expr:
     """Return a short dyadic number within `room` of x."""
     grid = sympy.Integer(2) ** floor(log2(room))
     return round(sympy.Rational(x) / grid) * grid
+
+
+def widest(problem: SturmLiouville, *others: sympy.Expr) -> int:
+    """Return about log2 of the greatest width of an uncertain number in the problem."""
+    parts = sympy.Tuple(problem.potential, problem.p, problem.w, *problem.left, *problem.right, *others)
+    width = max(high - low for u in parts.atoms(Uncertain) for low, high in (u.real, u.imag))
+    return int(width.p.bit_length() - width.q.bit_length()) if width else -MAX_BITS
 
 
 def carry_inside(system: System, start: sympy.Expr, end: sympy.Expr, bits: int, *, stiff: bool = True) -> Transition:
