@@ -81,6 +81,11 @@ SOLVED = {
         ["1"],
         lambda x: mp.sin(x) / x - mp.cos(x),
     ),
+    "singular point": (
+        {"equation": "y'' = sqrt(x) y", "like": "exp(-4/5 x^(5/4)) / x^(1/8)"},
+        ["0"],
+        lambda x: mp.gamma(mp.mpf(2) / 5) * mp.mpf(2.5) ** (mp.mpf(-1) / 10) / mp.sqrt(mp.pi),
+    ),
     "transformations": ({**AIRY, "method": "transformations"}, ["0"], mp.airyai),
     "piecewise": (
         {"equation": "y'' = Piecewise((0, x < 1), (1, True)) y", "like": "exp(-x)"},
@@ -187,6 +192,13 @@ def test_claims_have_room_for_a_checker_that_loses_three_bits(name):
                 assert encloses(node.data, ball + 7 * (ball - ball.mid()))
 
 
+@pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
+def test_stored_witnesses_have_a_bit_of_precision_to_spare(path):
+    """One bit less in every operation is far worse than another release's rounding."""
+    text = re.sub(r'("precision": )([0-9]+)', lambda match: match[1] + str(int(match[2]) - 1), path.read_text())
+    assert text != path.read_text() and rl.verify(text).claim == json.loads(text)["claim"]
+
+
 def test_command_line(tmp_path, capsys):
     file = str(tmp_path / "proof.json")
     arguments = ["solve", AIRY["equation"], "--like", AIRY["like"], "--at", "0", "1..2", "--json"]
@@ -282,6 +294,10 @@ def test_names_stay_text():
     assert "write18 &lt; 1" in theorem._repr_html_() and "write18 < 1" not in theorem._repr_html_()
     text = environment(Proved((sentence("Let ${}$ be {}.", Term(r"\input{a}$%"), Term(r"\def~^<")),), ()))
     assert r"\input" not in text and r"\def" not in text and r"\$\%" in text
+
+
+def test_a_very_long_number():
+    assert "1" + "0" * 5000 in rl.integrate("y' = y", 0, ["10^5000"]).certificate(at=1).latex()
 
 
 def test_markup_in_a_file_is_shown_as_it_is(tmp_path, capsys):

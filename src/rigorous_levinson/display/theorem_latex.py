@@ -71,6 +71,13 @@ def _decimal(text: str) -> str:
 
 
 def _term(term: Term | Claimed) -> str:
+    try:
+        return _typeset(term)
+    except ValueError:  # sympy does not print a number of over 4300 digits
+        return rf"\texttt{{{_escaped(term.text)}}}"
+
+
+def _typeset(term: Term | Claimed) -> str:
     if isinstance(term, Claimed):
         real, imag = (r",\allowbreak\ ".join(map(_decimal, term.enclosure[part])) for part in ("re", "im"))
         return f"[{real}]" + (f" + [{imag}]\\,i" if term.enclosure["im"] != ["0", "0"] else "")

@@ -235,7 +235,7 @@ class Solution(ABC):
         return f"<solution of {self.system.text}, to {self.digits} digits>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_anchors": {}, "_charts": {}, "_asked": 0, "_span": ()}
+        return {**self.__dict__, "_anchors": {}, "_charts": {}, "_proofs": {}, "_asked": 0, "_span": ()}
 
     # What a subclass gives, or may replace.
 
@@ -285,6 +285,7 @@ class Solution(ABC):
     def _forget(self) -> None:
         self._anchors: dict[int, Anchor] = {}
         self._charts: dict[tuple[int, int], Chart] = {}  # by side of the anchor, and bits
+        self._proofs: dict[tuple[Path, int], Evidence] = {}  # the first few, which a certificate may ask for again
         self._asked = 0
         self._span: Path = ()  # the least and the greatest real point asked for
 
@@ -305,10 +306,15 @@ class Solution(ABC):
     def _prove(self, point: sympy.Expr, way: Path = ()) -> tuple[Evidence, int]:
         """Return evidence that has the digits, and their number. It does not depend on what was asked before."""
         uncertain = self._uncertain or any(number.has(Uncertain) for number in (point, *way))
+
+        def attempt(bits: int) -> Evidence:
+            evidence = self._proofs.get(((*way, point), bits)) or self._enclose(point, way, bits)
+            if len(self._proofs) < 4 * _FEW:
+                self._proofs[(*way, point), bits] = evidence
+            return evidence
+
         with progress.budget(self.budget):
-            return refine(
-                lambda b: self._enclose(point, way, b), lambda e: [e.values], self.digits, uncertain=uncertain
-            )
+            return refine(attempt, lambda e: [e.values], self.digits, uncertain=uncertain)
 
     def _at(self, point: sympy.Expr, way: Path) -> Values:
         def attempt(bits: int) -> Vector:

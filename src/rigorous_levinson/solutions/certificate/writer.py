@@ -36,7 +36,7 @@ def claimed(value: Ball, digits: int, size: arb | None = None) -> Enclosure:
     """Return an enclosure with room to spare, so that a checker that rounds otherwise still proves it.
 
     A radius grows by 1/64 at least. It grows further only within the guarantee, 10^-digits times `size`, which is the
-    value's own by default. A part that is exactly 0 stays so.
+    value's own by default. A real value stays real.
     """
     with working(value.bits() + 2 * LOW):
         allowed = (value.abs_lower() if size is None else size) / arb(10) ** digits
@@ -44,8 +44,8 @@ def claimed(value: Ball, digits: int, size: arb | None = None) -> Enclosure:
         for part in (value.real, value.imag):
             radius = part.rad()
             room = (radius * 65 / 64).max((radius * 16).min(allowed / 2)).max(allowed / 128)
-            parts.append(part if part.is_exact() else arb(part.mid(), room.upper()))
-        return enclosure(acb(*parts), digits)
+            parts.append(arb(part.mid(), room.upper()))
+        return enclosure(parts[0] if value.imag.is_zero() else acb(*parts), digits)
 
 
 def _decimal(number: sympy.Rational) -> str:
