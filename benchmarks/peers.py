@@ -4,7 +4,9 @@ The work returns the problem's first number. mpmath and SciPy carry one solution
 """
 
 import math
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from importlib.util import find_spec
 
 import mpmath
@@ -13,31 +15,37 @@ from problems import Problem, exact_answer
 
 Work = Callable[[], object]
 
+PATIENCE = 8
+"""Seconds after which mpmath is stopped, unless the run is a slow one. Its work then returns None."""
+
 
 def _first_column(problem: Problem) -> list[int]:
     return [1] + [0] * (problem.size - 1)
 
 
-def with_mpmath(problem: Problem, digits: int) -> Work | None:
-    if problem.span is None:
+def with_mpmath(problem: Problem, digits: int, patience: float = PATIENCE) -> Work | None:
+    if problem.slope is None:
         return None
     start, end = problem.span
     sign = 1 if start < end else -1  # odefun only goes forward
 
-    def work() -> str:
-        with mpmath.workdps(digits):
-            solution = mpmath.odefun(
-                lambda t, y: [sign * v for v in problem.slope(sign * t, y, mpmath)],
-                sign * start,
-                _first_column(problem),
-            )
-            return mpmath.nstr(solution(sign * end)[0], digits + 5)
+    def work() -> str | None:
+        deadline = time.process_time() + patience
+
+        def slope(t: object, y: list) -> list:
+            if time.process_time() > deadline:
+                raise TimeoutError
+            return [sign * v for v in problem.slope(sign * t, y, mpmath)]
+
+        with mpmath.workdps(digits), suppress(TimeoutError):
+            return mpmath.nstr(mpmath.odefun(slope, sign * start, _first_column(problem))(sign * end)[0], digits + 5)
+        return None
 
     return work
 
 
 def with_scipy(problem: Problem, digits: int) -> Work | None:
-    if problem.span is None or digits > 15 or not find_spec("scipy"):
+    if problem.slope is None or digits > 15 or not find_spec("scipy"):
         return None
     from scipy.integrate import solve_ivp
 

@@ -18,8 +18,8 @@ BESSEL = "x^2*y'' + x*y' - (x^2 + 2500)*y = 0"
 class Problem:
     """`run(digits)` gives the package's balls, and `truth()` the same numbers at the current precision.
 
-    The first number is entry (0, 0) of a transition matrix, if there is a `span`. Peers compute it from `slope(x, Y, m)`,
-    which is Y' written with the functions of the module m, or from the `operator(x, D)`.
+    The first number is entry (0, 0) of a transition matrix, if there is a `span`. Peers compute it from the
+    `operator(x, D)`, or from `slope(x, Y, m)`, which is Y' written with the functions of the module m.
     """
 
     name: str
@@ -96,13 +96,18 @@ def example_transition() -> Problem:
     )
 
 
-def airy(end: int = -100) -> Problem:
-    def basis(x: int) -> arb_mat:
-        ai, ai_slope, bi, bi_slope = arb(x).airy()
-        return arb_mat([[ai, bi], [ai_slope, bi_slope]])
+def _airy_basis(x: int) -> arb_mat:
+    ai, ai_slope, bi, bi_slope = arb(x).airy()
+    return arb_mat([[ai, bi], [ai_slope, bi_slope]])
 
+
+def stiff_airy(start: int = 10_000) -> Problem:
+    return _transition(f"Airy, {start} to 0", "y'' = x*y", (start, 0), _airy_basis)
+
+
+def airy(end: int = -100) -> Problem:
     peers = {"slope": lambda x, y, m: [y[1], x * y[0]], "operator": lambda x, d: d**2 - x}
-    return _transition(f"Airy, 0 to {end}", "y'' = x*y", (0, end), basis, size=2, **peers)
+    return _transition(f"Airy, 0 to {end}", "y'' = x*y", (0, end), _airy_basis, size=2, **peers)
 
 
 def _bessel_basis(x: int) -> arb_mat:
@@ -167,6 +172,27 @@ def sech_well() -> Problem:
     )
 
 
+def exponential_wall() -> Problem:
+    def basis(x: int) -> arb_mat:
+        z = 2 * (arb(x) / 2).exp()
+        return arb_mat([[z.bessel_i(0), z.bessel_k(0)], [z.bessel_i(1) * z / 2, -z.bessel_k(1) * z / 2]])
+
+    peers = {"size": 2, "slope": lambda x, y, m: [y[1], m.exp(x) * y[0]]}
+    return _transition("y″ = eˣ y, 8 to 0", "y'' = exp(x)*y", (8, 0), basis, **peers)
+
+
+def root_wall() -> Problem:
+    def basis(x: int) -> arb_mat:
+        root, order = arb(x).sqrt(), arb(2) / 5
+        rate = root.sqrt()
+        z = 2 * order * x * rate
+        values, slopes = [z.bessel_i(order), z.bessel_k(order)], [z.bessel_i(order - 1), -z.bessel_k(order - 1)]
+        return arb_mat([[root * value for value in values], [root * rate * slope for slope in slopes]])
+
+    peers = {"size": 2, "slope": lambda x, y, m: [y[1], m.sqrt(x) * y[0]]}
+    return _transition("y″ = √x y, 40 to 1", "y'' = sqrt(x)*y", (40, 1), basis, **peers)
+
+
 def towards_a_pole(depth: int) -> Problem:
     def basis(x: arb) -> arb_mat:
         return arb_mat([[x.bessel_j(0), x.bessel_y(0)], [-x.bessel_j(1), -x.bessel_y(1)]])
@@ -197,8 +223,4 @@ def quartic_ground_state() -> Problem:
             a, at_a, b = b, at_b, (b - at_b * (b - a) / (at_b - at_a)).mid()
         return [b]
 
-    def run(digits: int) -> list[arb]:
-        (found,) = rl.eigenvalues("x^4", on=("-oo", "oo"), index=[0], digits=digits)
-        return [getattr(found, "value", found)]
-
-    return Problem("ground state of x⁴", run, truth)
+    return Problem("ground state of x⁴", lambda digits: list(rl.eigenvalues("x^4", index=[0], digits=digits)), truth)

@@ -32,6 +32,9 @@ OTHERS = (
     problems.order_six,
     problems.dense_system,
     problems.sech_well,
+    problems.exponential_wall,
+    problems.root_wall,
+    problems.stiff_airy,
 )
 PEERS = {"mpmath": peers.with_mpmath, "SciPy": peers.with_scipy, "ore_algebra": peers.with_ore_algebra}
 
@@ -59,34 +62,38 @@ def compare(problem: Problem, digits: int, rivals: dict[str, Callable], curves: 
     cells = dict.fromkeys(rivals, "–")
     curves.setdefault(problem.name, {}).setdefault("rigorous-levinson", {})[digits] = ours
     for name, (seconds, answer) in zip(work, others, strict=True):
+        if answer is None:
+            cells[name] = f"over {figure(seconds / ours)}"
+            continue
         cells[name] = f"{figure(seconds / ours)} ({peers.correct_digits(problem, digits, answer)})"
         curves[problem.name].setdefault(name, {})[digits] = seconds
     return ours, unit, list(cells.values())
 
 
-def rivals_up_to(most: int) -> dict[str, Callable]:
-    """The peers, with mpmath held to `most` digits, since it takes minutes beyond that."""
-    return PEERS | {"mpmath": lambda problem, digits: peers.with_mpmath(problem, digits) if digits <= most else None}
+def rivals_at(digits: int, most: int, slow: bool) -> dict[str, Callable]:
+    """The peers, without mpmath beyond `most` digits, since it takes minutes there."""
+    patient = partial(peers.with_mpmath, patience=(30 if slow else 1) * peers.PATIENCE)
+    return PEERS | {"mpmath": patient if digits <= most else lambda problem, digits: None}
 
 
 def target_rows(slow: bool, curves: Curves) -> Iterator[Row]:
     for make, targets in TARGETS.items():
         for digits, target in targets.items():
-            ours, unit, cells = compare(make(), digits, rivals_up_to(100 if slow else 50), curves)
+            ours, unit, cells = compare(make(), digits, rivals_at(digits, 100 if slow else 50, slow), curves)
             verdict = f"{target:g}" if ours <= target * unit else f"{target:g}, **missed**"
             yield make().name, digits, figure(1000 * ours), figure(ours / unit), verdict, *cells
 
 
 def other_rows(slow: bool, curves: Curves) -> Iterator[Row]:
     for make in OTHERS:
-        for digits in (15, 50, 100, 1000) if slow else (15, 50, 100):
-            ours, unit, cells = compare(make(), digits, rivals_up_to(50 if slow else 15), curves)
+        for digits in (15, 30, 100, 300) if slow else (15, 30, 100):
+            ours, unit, cells = compare(make(), digits, rivals_at(digits, 30 if slow else 15, slow), curves)
             yield make().name, digits, figure(1000 * ours), figure(ours / unit), *cells
 
 
 def eigenvalue_rows() -> Iterator[Row]:
     problem = problems.quartic_ground_state()
-    for digits in (30, 300):
+    for digits in (15, 30, 100, 300):
         ours, unit, cells = compare(problem, digits, {"pyslise": peers.quartic_with_pyslise}, {})
         yield problem.name, digits, figure(1000 * ours), figure(ours / unit), *cells
 
@@ -102,16 +109,17 @@ def alone(make: Callable[[], Problem], digits: int) -> tuple[str, float, float]:
     return problem.name, seconds, memory
 
 
-def scaling_rows(slow: bool) -> Iterator[Row]:
+def scaling_rows() -> Iterator[Row]:
     ladders = [
         [(problems.example_from_infinity, digits) for digits in (100, 1000, 10_000)],
         [(partial(problems.airy, -end), 15) for end in (100, 1000, 10_000)],
+        [(partial(problems.stiff_airy, start), 15) for start in (1000, 10_000, 100_000)],
         [(partial(problems.towards_a_pole, depth), 15) for depth in (10, 100, 1000)],
         [(partial(problems.dense_system, size), 15) for size in (4, 40)],
     ]
     for ladder in ladders:
         before = None
-        for make, digits in ladder if slow else ladder[:2]:
+        for make, digits in ladder:
             name, seconds, memory = in_new_process(alone, make, digits)
             yield name, digits, figure(seconds), figure(seconds / before) if before else "", round(memory)
             before = seconds
@@ -138,22 +146,23 @@ def start_up_rows() -> Iterator[Row]:
 
 def draw(curves: Curves, path: Path) -> None:
     """Draw time against digits: a colour for each problem, and a style for each solver."""
+    from matplotlib import colormaps
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
 
     styles = {"rigorous-levinson": ("o", "-"), "mpmath": ("x", ":"), "SciPy": ("^", ""), "ore_algebra": ("s", "--")}
-    drawing = Figure(figsize=(9, 5), layout="constrained")
+    drawing = Figure(figsize=(10, 6), layout="constrained")
     axes = drawing.add_subplot(xscale="log", yscale="log", xlabel="digits asked for", ylabel="CPU seconds")
-    keys = []
-    for index, (name, solvers) in enumerate(curves.items()):
-        keys.append(Line2D([], [], color=f"C{index}", label=name))
+    keys, colours = [], colormaps["tab20"].colors[::2] + colormaps["tab20"].colors[1::2]
+    for colour, (name, solvers) in zip(colours, curves.items(), strict=False):
+        keys.append(Line2D([], [], color=colour, label=name))
         for solver, times in solvers.items():
             marker, line = styles[solver]
-            axes.plot(list(times), list(times.values()), color=f"C{index}", marker=marker, linestyle=line, markersize=5)
+            axes.plot(list(times), list(times.values()), color=colour, marker=marker, linestyle=line, markersize=5)
     for solver, (marker, line) in styles.items():
         if any(solver in solvers for solvers in curves.values()):
             keys.append(Line2D([], [], color="black", marker=marker, linestyle=line, label=solver))
-    axes.set_xticks([15, 50, 100, 1000], ["15", "50", "100", "1000"])
+    axes.set_xticks([15, 30, 100, 300, 1000], ["15", "30", "100", "300", "1000"])
     axes.grid(alpha=0.3)
     drawing.legend(handles=keys, loc="outside right upper", frameon=False)
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -172,7 +181,7 @@ def main() -> None:
     names = ("targets", "others", "eigenvalues", "scaling", "start-up")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=names, default=names, help="the tables to print")
-    parser.add_argument("--slow", action="store_true", help="add the rows that take minutes, such as 10,000 digits")
+    parser.add_argument("--slow", action="store_true", help="add more digits, and wait longer for mpmath")
     parser.add_argument("--plot", type=Path, default=Path("build/performance.png"), help="where to draw the times")
     options, curves, began = parser.parse_args(), {}, time.monotonic()
     common = ("Problem", "Digits", "ms", "Yardsticks")
@@ -180,7 +189,7 @@ def main() -> None:
         "targets": ("The example", (*common, "Target", *PEERS), target_rows(options.slow, curves)),
         "others": ("Other equations", (*common, *PEERS), other_rows(options.slow, curves)),
         "eigenvalues": ("An eigenvalue", (*common, "pyslise"), eigenvalue_rows()),
-        "scaling": ("Scaling", ("Problem", "Digits", "s", "Factor", "Peak MB"), scaling_rows(options.slow)),
+        "scaling": ("Scaling", ("Problem", "Digits", "s", "Factor", "Peak MB"), scaling_rows()),
         "start-up": ("Start-up", ("Command", "s"), start_up_rows()),
     }
     print(f"{machine()}\nA peer's cell is its time over the package's, with its correct digits in brackets.")

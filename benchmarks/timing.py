@@ -11,12 +11,11 @@ from pathlib import Path
 
 from sympy.core.cache import clear_cache
 
-# These depend on no problem: the compiled grammar, and tables of falling factorials.
-KEPT = {"rigorous_levinson.problem.grammar._parser", "rigorous_levinson.proof.step_series._weights"}
+KEPT = {"rigorous_levinson.problem.grammar._parser"}  # the compiled grammar, which depends on no problem
 
 
 def forget() -> None:
-    """Empty sympy's cache, every cache of the package but those in KEPT, and with them its tables of weak references."""
+    """Empty sympy's cache, and every cache of the package but those in KEPT. Tables of weak references follow."""
     clear_cache()
     for name, module in list(sys.modules.items()):
         if name.startswith("rigorous_levinson"):
@@ -36,10 +35,8 @@ def timed(work: Callable[[], object]) -> tuple[float, object]:
     return time.process_time() - start, result
 
 
-def race(
-    runners: Sequence[Callable[[], object]], rounds: int = 7, allowance: float = 1.5
-) -> list[tuple[float, object]]:
-    """Run them in turn, and return the best time and the result of each. One drops out once it has used `allowance` s."""
+def race(runners: Sequence[Callable[[], object]], rounds: int = 7, allowance: float = 1) -> list[tuple[float, object]]:
+    """Run them in turn, and return the best time and the result of each. Each gets about `allowance` seconds."""
     runs: list[list[tuple[float, object]]] = [[] for _ in runners]
     for _ in range(rounds):
         for runner, done in zip(runners, runs, strict=True):
