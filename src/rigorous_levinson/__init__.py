@@ -18,16 +18,20 @@ if TYPE_CHECKING:
     from .solutions.values import Values
     from .spectral.eigenvalues import count_eigenvalues, eigenvalues
     from .spectral.m_function import m_function
+    from .spectral.regions.result import ComplexEigenvalue, RegionSpectrum
     from .spectral.spectrum import Eigenvalue, Spectrum
+    from .spectral.sweep import sweep
 
 __version__ = "0.1.0"
 __all__ = [
+    "ComplexEigenvalue",
     "Connection",
     "Eigenvalue",
     "InputError",
     "LevinsonSystem",
     "Mode",
     "ProofError",
+    "RegionSpectrum",
     "Solution",
     "Spectrum",
     "Theorem",
@@ -41,6 +45,7 @@ __all__ = [
     "m_function",
     "modes",
     "solve",
+    "sweep",
     "transition",
     "verify",
     "watch",
@@ -48,10 +53,12 @@ __all__ = [
 
 # Names load on first use, so that a command imports only what it needs.
 _HOMES = {
+    "ComplexEigenvalue": "spectral.regions.result",
     "Connection": "solutions.connection",
     "Eigenvalue": "spectral.spectrum",
     "LevinsonSystem": "solutions.paper",
     "Mode": "solutions.modes",
+    "RegionSpectrum": "spectral.regions.result",
     "Solution": "solutions.solution",
     "Spectrum": "spectral.spectrum",
     "Theorem": "display.theorem",
@@ -65,6 +72,7 @@ _HOMES = {
     "m_function": "spectral.m_function",
     "modes": "solutions.modes",
     "solve": "solutions.solve",
+    "sweep": "spectral.sweep",
     "transition": "solutions.initial",
     "verify": "display.theorem",
     "watch": "progress",

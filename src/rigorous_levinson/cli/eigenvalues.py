@@ -6,9 +6,11 @@ from typing import Annotated, Any
 from typer import Option
 
 from ..errors import InputError
-from ._options import Budget, Digits, Json, Settings, Variable, parameters_from
+from ._options import Budget, Certificate, Digits, Json, Settings, Variable, parameters_from
 from ._output import print_json, say
+from ._region import EquationInLambda, Region, in_region
 from ._sturm import Leading, Potential, Weight
+from ._workers import Jobs, Scheduler
 
 _CONDITION = "dirichlet, neumann, or a,b for a y + b p y' = 0. A singular end takes the principal solution."
 
@@ -32,7 +34,9 @@ def command(
     below: Annotated[
         str | None, Option("--below", metavar="VALUE", help="Or all the eigenvalues that are less than this.")
     ] = None,
-    count: Annotated[bool, Option("--count", help="With --below, only prove how many there are.")] = False,
+    region: Region = None,
+    equation: EquationInLambda = None,
+    count: Annotated[bool, Option("--count", help="With --below or --region, only prove how many there are.")] = False,
     digits: Digits = 15,
     p: Leading = "1",
     w: Weight = "1",
@@ -40,10 +44,13 @@ def command(
     right: Annotated[str, Option("--right", metavar="CONDITION", help="At B, the same.")] = "dirichlet",
     settings: Settings = None,
     variable: Variable = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    certificate: Certificate = None,
     as_json: Json = False,
     budget: Budget = None,
 ) -> None:
-    """Enclose eigenvalues of -(p y')' + q y = lambda w y, with their indices."""
+    """Enclose eigenvalues of -(p y')' + q y = lambda w y, by their indices or in a complex region."""
     from ..balls.printing import enclosure, human
     from ..problem.read import read_parameters
     from ..problem.sturm import read_problem
@@ -51,10 +58,17 @@ def command(
     from ..spectral.eigenvalues import count_eigenvalues, eigenvalues
     from ._sturm import echo
 
-    if (not index) == (below is None):
-        raise InputError("give either --index N or --below VALUE")
+    if bool(index) + (below is not None) + (region is not None) != 1:
+        raise InputError("give either --index N or --below VALUE or --region Z1..Z2")
+    if region is not None:
+        posed: dict[str, Any] = {"potential": None if equation is not None and potential == "0" else potential}
+        posed |= {"equation": equation, "on": on, "region": region, "p": p, "w": w, "left": left, "right": right}
+        posed |= {"parameters": parameters_from(settings), "variable": variable, "digits": digits}
+        return in_region(posed | {"budget": budget or BUDGET}, count, jobs, scheduler, certificate, as_json)
+    if any(option is not None for option in (equation, jobs, scheduler, certificate)):
+        raise InputError("--equation, --jobs, --scheduler and --certificate need --region")
     if count and below is None:
-        raise InputError("--count needs --below VALUE")
+        raise InputError("--count needs --below VALUE or --region Z1..Z2")
     parameters = read_parameters(parameters_from(settings))
     options: dict[str, Any] = {"p": p, "w": w, "left": left, "right": right}
     options |= {"parameters": parameters, "variable": variable}

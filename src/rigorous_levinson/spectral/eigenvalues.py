@@ -1,6 +1,7 @@
 """The eigenvalues of -(p y')' + q y = lambda w y, on the true, unbounded domain."""
 
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 from itertools import islice
 from typing import Any
 
@@ -13,6 +14,7 @@ from rigorous_levinson.problem.read import read_number, read_parameters
 from rigorous_levinson.problem.sturm import is_real, read_problem
 from rigorous_levinson.solutions.accuracy import BUDGET
 from rigorous_levinson.spectral.indexed import Finder
+from rigorous_levinson.spectral.regions.posing import ask
 from rigorous_levinson.spectral.spectrum import Request, Spectrum
 
 LINE = (-sympy.oo, sympy.oo)
@@ -33,12 +35,23 @@ def read_bound(below: object, parameters: Mapping[Any, Any] | None) -> sympy.Exp
     return value
 
 
+def _check_choice(choices: Mapping[str, object], potential: object, equation: object, executor: object) -> None:
+    if sum(value is not None for value in choices.values()) != 1:
+        raise InputError(f"give either {' or '.join(choices)}, to say which eigenvalues are meant")
+    if choices["region"] is None and not (equation is None and executor is None):
+        raise InputError("an equation or an executor needs a region")
+    if potential is None and equation is None:
+        raise InputError("give a potential, or an equation and a region")
+
+
 def eigenvalues(
-    potential: object,
+    potential: object = None,
     on: object = LINE,
     *,
     index: int | Iterable[int] | None = None,
     below: object = None,
+    region: object = None,
+    equation: object = None,
     p: object = 1,
     w: object = 1,
     left: object = "dirichlet",
@@ -46,6 +59,7 @@ def eigenvalues(
     digits: int = 15,
     parameters: Mapping[Any, Any] | None = None,
     variable: str | sympy.Symbol | None = None,
+    executor: Executor | None = None,
     budget: float | None = BUDGET,
 ) -> Any:
     """Enclose eigenvalues of -(p y')' + q y = lambda w y, where q is the potential, and prove their indices.
@@ -56,13 +70,19 @@ def eigenvalues(
     `left` and `right` are "dirichlet", "neumann", or a pair (a, b) for a y + b p y' = 0. A singular end, finite or
     infinite, takes the principal solution.
 
+    A `region`, given by two opposite corners, gives all the eigenvalues in that rectangle of the complex plane. The
+    coefficients may then be complex, an `equation` in lambda may stand in place of the potential, and an `executor`
+    may share the work.
+
     >>> for value in eigenvalues("x^4", on="-oo..oo", index=range(2), digits=20):
     ...     print(value.index, value.str(20, radius=False))
     0 1.0603620904841828996
     1 3.7996730298013941688
     """
-    if (index is None) == (below is None):
-        raise InputError("give either index or below, to say which eigenvalues are meant")
+    _check_choice({"index": index, "below": below, "region": region}, potential, equation, executor)
+    if region is not None:
+        posed = {"p": p, "w": w, "left": left, "right": right, "parameters": parameters, "variable": variable}
+        return ask(region, digits, budget, potential=potential, equation=equation, on=on, **posed).answer(executor)
     problem = read_problem(potential, on, p=p, w=w, left=left, right=right, parameters=parameters, variable=variable)
     request = Request(problem, check_digits(digits), budget, read_parameters(parameters))
     with progress.budget(budget):
@@ -76,10 +96,12 @@ def eigenvalues(
 
 
 def count_eigenvalues(
-    potential: object,
+    potential: object = None,
     on: object = LINE,
     *,
-    below: object,
+    below: object = None,
+    region: object = None,
+    equation: object = None,
     p: object = 1,
     w: object = 1,
     left: object = "dirichlet",
@@ -87,15 +109,20 @@ def count_eigenvalues(
     digits: int = 15,
     parameters: Mapping[Any, Any] | None = None,
     variable: str | sympy.Symbol | None = None,
+    executor: Executor | None = None,
     budget: float | None = BUDGET,
 ) -> int:
-    """Prove how many eigenvalues are less than `below`, without finding them. The rest is as in `eigenvalues`.
+    """Prove how many eigenvalues are less than `below`, or lie in a `region`, without finding them.
 
-    `digits` is how near to an eigenvalue the value may be.
+    `digits` is how near to an eigenvalue `below` may be. The rest is as in `eigenvalues`.
 
     >>> count_eigenvalues("x^2", below=100)
     50
     """
+    _check_choice({"below": below, "region": region}, potential, equation, executor)
+    if region is not None:
+        posed = {"p": p, "w": w, "left": left, "right": right, "parameters": parameters, "variable": variable}
+        return ask(region, digits, budget, potential=potential, equation=equation, on=on, **posed).count(executor)
     problem = read_problem(potential, on, p=p, w=w, left=left, right=right, parameters=parameters, variable=variable)
     value = read_bound(below, parameters)
     with progress.budget(budget):

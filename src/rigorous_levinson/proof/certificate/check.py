@@ -24,6 +24,7 @@ KINDS = {
     "connection": "connection",
     "integrate": "integrate",
     "paper": "paper",
+    "region": "region",
     "solve": "solve",
     "transition": "transition",
 }
