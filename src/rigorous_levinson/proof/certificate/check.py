@@ -22,7 +22,9 @@ VERSION = 1
 # Each kind is a module of this package, with a function check(document: Node) -> Proved.
 KINDS = {
     "connection": "connection",
+    "eigenvalues": "eigenvalues",
     "integrate": "integrate",
+    "m-function": "m_function",
     "paper": "paper",
     "region": "region",
     "solve": "solve",
