@@ -93,7 +93,7 @@ def other_rows(slow: bool, curves: Curves) -> Iterator[Row]:
 
 def eigenvalue_rows() -> Iterator[Row]:
     problem = problems.quartic_ground_state()
-    for digits in (15, 30, 100, 300):
+    for digits in (15, 30, 100):
         ours, unit, cells = compare(problem, digits, {"pyslise": peers.quartic_with_pyslise}, {})
         yield problem.name, digits, figure(1000 * ours), figure(ours / unit), *cells
 
@@ -112,9 +112,9 @@ def alone(make: Callable[[], Problem], digits: int) -> tuple[str, float, float]:
 def scaling_rows() -> Iterator[Row]:
     ladders = [
         [(problems.example_from_infinity, digits) for digits in (100, 1000, 10_000)],
-        [(partial(problems.airy, -end), 15) for end in (100, 1000, 10_000)],
+        [(partial(problems.airy, -end), 15) for end in (10, 100, 1000)],
         [(partial(problems.stiff_airy, start), 15) for start in (1000, 10_000, 100_000)],
-        [(partial(problems.towards_a_pole, depth), 15) for depth in (10, 100, 1000)],
+        [(partial(problems.towards_a_pole, depth), 15) for depth in (2, 20, 200)],
         [(partial(problems.dense_system, size), 15) for size in (4, 40)],
     ]
     for ladder in ladders:
@@ -127,6 +127,9 @@ def scaling_rows() -> Iterator[Row]:
 
 def start_up_rows() -> Iterator[Row]:
     program = str(Path(sys.executable).with_name("rigorous-levinson"))
+    # An installed package has its bytecode, so the first run may write it.
+    settings = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    settings["PYTHONPYCACHEPREFIX"] = str(Path("build/bytecode").resolve())
     for shown, command in [
         ("python -c 'import rigorous_levinson'", [sys.executable, "-c", "import rigorous_levinson"]),
         ("rigorous-levinson --help", [program, "--help"]),
@@ -137,9 +140,9 @@ def start_up_rows() -> Iterator[Row]:
         ),
     ]:
         times = []
-        for _ in range(5):
+        for _ in range(4):
             before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-            subprocess.run(command, check=True, capture_output=True)
+            subprocess.run(command, check=True, capture_output=True, env=settings)
             times.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
         yield f"`{shown}`", figure(min(times))
 

@@ -1,6 +1,8 @@
 """The search for steps, against closed forms and Arb's special functions."""
 
+import logging
 import random
+import tracemalloc
 
 import mpmath
 import pytest
@@ -13,6 +15,7 @@ from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.problem.system import System
+from rigorous_levinson.progress import watch
 from rigorous_levinson.proof.transport import check_path, transport
 from rigorous_levinson.stepping.carry import carry, dense, pieces
 
@@ -235,3 +238,35 @@ def test_the_callers_context_plays_no_part():
     finally:
         ctx.prec, ctx.cap = saved
     assert first.steps == second.steps and first.matrix.contains(second.matrix)
+
+
+def test_progress_goes_to_the_callback_and_the_log(caplog):
+    seen = []
+    with caplog.at_level(logging.DEBUG, "rigorous_levinson"), watch(lambda *report: seen.append(report)):
+        carry(equation(-x, 0), [0, -100, I], 50)
+    shares = [done / total for stage, done, total in seen if stage == "integrating"]
+    assert len(shares) > 8 and shares == sorted(shares) and (shares[0], shares[-1]) == (0, 1)
+    assert len(caplog.records) == len(seen)
+
+
+def test_one_long_step_shows_progress():
+    seen = []
+    with watch(lambda *report: seen.append(report)):
+        assert len(carry(equation(-x, 0), [0, 30], 12000).steps) == 1
+    inside = [done / total for stage, done, total in seen if stage == "summing one long step"]
+    assert len(inside) > 1 and inside == sorted(inside) and 0 <= inside[0] < inside[-1] < 1
+
+
+@pytest.mark.parametrize("system", [equation(-x, 0), system_of([[0, 1], [x, 0]])])
+def test_a_single_value_keeps_no_dense_output(system):
+    def peak(end):
+        tracemalloc.start()
+        try:
+            terms = sum(step.order for step in carry(system, [0, end], 50).steps)
+            return terms, tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    peak(-100)  # fills the tables
+    (few, small), (many, large) = peak(-100), peak(-400)
+    assert many > 6 * few and large - small < 16 * (many - few)  # one stored ball would take 64 bytes

@@ -67,6 +67,7 @@ def _search(
         # Balls pass through a step as if nothing cancelled, which magnifies their radii by about exp(2 growth).
         growth = min(growth, max(0.25 if noise < 12 else 1.0, (noise - bits - 2 * _GUARD) / 5))
         wanted = int(min(bits + _GUARD + (3 * growth if keep else 0), max(noise, 0) + 2 * _GUARD))
+        report("integrating", index, len(parts))
         effort = Effort(system, wanted, growth, noise, keep)
         for reached, proved in Stepper(segment, effort, longest, stiff).walk():
             yield proved

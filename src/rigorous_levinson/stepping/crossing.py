@@ -14,6 +14,15 @@ _SPARE = 16
 _MOST = 32  # the step is at least 2^(-_MOST bits) long, since the steps that follow it only double
 
 
+def _has_sequel(system: System, point: sympy.Expr, other: sympy.Expr, bits: int) -> bool:
+    """Say whether the next steps can grow in proportion to their distance, as they can't for sin(1/x)."""
+    try:
+        with working(bits):
+            return all(size < 1 for size in localise(system, other, other + (other - point) / 64, 12).slack)
+    except Singular:
+        return False
+
+
 def crossing(system: System, point: sympy.Expr, room: sympy.Expr, anchor: int, bits: int) -> Step | None:
     """Find a step that starts (anchor -1) or ends (1) at the point, and whose matrix is I to this many bits.
 
@@ -33,7 +42,7 @@ def crossing(system: System, point: sympy.Expr, room: sympy.Expr, anchor: int, b
             halvings *= 4
             continue
         if size < -bits - _SPARE:
-            return step
+            return step if _has_sequel(system, point, other, step.precision) else None
         rate = 1.0 if before is None else max((before[1] - size) / (halvings - before[0]), 1e-3)
         before, halvings = (halvings, size), halvings + 2 + int((size + bits + _SPARE) / rate)
     return None

@@ -3,9 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 
+from flint import ctx
+
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.problem.system import System
+from rigorous_levinson.progress import report
 from rigorous_levinson.proof.step import MAX_TERMS, ProvedStep, Step, remainder, transition
 from rigorous_levinson.proof.step_equation import Equation, localise, total
 from rigorous_levinson.proof.step_series import Series, expand
@@ -14,6 +17,7 @@ from rigorous_levinson.stepping.sizes import accuracy, log2, log2_middle, log2_r
 _BITS_PER_GROWTH = 1.5  # a little above log2(e)
 _SKEW_BITS_PER_TERM = 2.5
 _DEGREE_PER_BIT = 0.42
+_LONG_STEP = 10**7  # bits in the terms of one solution
 
 
 def _round_up(bits: float) -> int:
@@ -167,6 +171,8 @@ def _extend(series: Series, order: int, goal: float, parts: int) -> None:
         excess = size + weight * math.log2(order) + goal
         if excess <= 0 or order >= MAX_TERMS:
             return
+        if order * ctx.prec > _LONG_STEP:
+            report("summing one long step", max(0, goal - excess), goal)
         # Terms fall at least geometrically once they have begun to fall.
         more = order // (parts if before is None else 3) + 8
         if before is not None and size < before[1]:
