@@ -9,11 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
-from flint import acb, arb, ctx, fmpz
+from flint import acb, arb, ctx
 
 import rigorous_levinson as rl
 from rigorous_levinson import progress
-from rigorous_levinson.balls.printing import human, interval
 from rigorous_levinson.cli import main
 
 AIRY = {"equation": "y'' = x y", "like": "exp(-2/3 x^(3/2)) / (2 sqrt(pi) x^(1/4))"}
@@ -45,16 +44,6 @@ print([main({SOLVE} + case) for case in cases], open("/proc/self/status").read()
 def test_a_taylor_model_that_would_fill_the_memory_is_refused():
     with pytest.raises(rl.ProofError, match="too much memory"):
         rl.integrate("y'' = sin(x) y", 0, [1, 0], digits=100_000)(1)
-
-
-@pytest.mark.parametrize("size", [30, 5000])
-@pytest.mark.parametrize("sign", [1, -1])
-def test_a_ball_with_a_vast_exponent_is_printed(size, sign):
-    exponent = sign * fmpz(10) ** size
-    with ctx.workprec(4 * size + 200):
-        ball = (exponent * arb(10).log()).exp() * arb("3.14159265358979")
-    assert interval(ball, 3) == [f"3.141592e{exponent}", f"3.141593e{exponent}"]
-    assert human(ball, 3).startswith(f"3.1415e{exponent} ± ")
 
 
 @pytest.fixture

@@ -168,7 +168,9 @@ def main():
         options.log.parent.mkdir(parents=True, exist_ok=True)
         return in_a_copy(options.log.resolve())
     campaign = Campaign(options)
-    if pytest.main([*options.tests, "-qq", "-p", "no:cacheprovider", "-p", "no:xdist"], [campaign]):
+    if pytest.main(
+        [*options.tests, "-qq", "-p", "no:cacheprovider", "-p", "no:xdist", "-p", "no:faulthandler"], [campaign]
+    ):
         return 2
     return int(not summary(campaign.outcomes, options.files))
 

@@ -1,6 +1,6 @@
 """Put many distinct made-up problems to the package, and count the outcomes. See docs/soundness.md.
 
-Problem number k depends on the seed and on k alone. Each outcome is a line of the log, and a new run skips the
+Problem number k depends on the seed, the kinds and k alone. Each outcome is a line of the log, and a new run skips the
 problems that the log has already. Shards may share one log.
 """
 
@@ -19,24 +19,24 @@ from pathlib import Path
 
 from soundness.confine import Child
 from soundness.problems import KINDS
-from soundness.trials import TRIALS, attempt
+from soundness.trials import TRIALS, attempt, mix
 
 OUTCOMES = ("proved", "refused", "out of time", "missed", "crashed")
 FAULTS = ("missed", "crashed")
-MIX = {"solved": 6, "strained": 7, "stepped": 3, "carried": 1, "swept": 1, "certified": 1}
 BATCH = 200  # problems for one child process, so that caches neither stay cold nor grow for ever
 
 
-def problems(seed):
+def problems(seed, kinds):
     """Yield the kinds in turn, without any question that has come before."""
-    seen, kinds = set(), list(KINDS)
+    seen = set()
     for draw in count():
+        if draw > 20 * len(seen) + 1000:
+            return  # these kinds have no more
         rng, kind = random.Random(f"{seed}/{draw}"), kinds[draw % len(kinds)]
         problem = KINDS[kind](rng)
         if (key := repr(problem.question)) not in seen:
             seen.add(key)
-            trial = "connected" if problem.connection else rng.choices(list(MIX), list(MIX.values()))[0]
-            yield kind, trial, problem, rng
+            yield kind, rng.choice(mix(kind)), problem, rng
 
 
 def work(batch, seconds):
@@ -88,16 +88,18 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS), metavar="KIND")
     parser.add_argument("--shard", default="0/1", help="I/N takes the problems whose number is I modulo N")
     parser.add_argument("--minutes", type=float, default=1e9, help="stop after this much processor time")
     parser.add_argument("--seconds", type=float, default=1, help="processor time for one problem")
     parser.add_argument("--log", type=Path, help="default: build/soak-SEED.jsonl")
     parser.add_argument("--only", type=int, nargs="+", help="print and run these problems, and leave the log alone")
     options = parser.parse_args()
-    log = options.log or Path(f"build/soak-{options.seed}.jsonl")
+    chosen = [] if options.kinds == list(KINDS) else options.kinds
+    log = options.log or Path(f"build/soak-{'-'.join([str(options.seed), *chosen])}.jsonl")
     shard, shards = map(int, options.shard.split("/"))
     wanted = set(options.only or set(range(shard, options.count, shards)) - read(log).keys())
-    numbered = enumerate(islice(problems(options.seed), max(wanted, default=-1) + 1))
+    numbered = enumerate(islice(problems(options.seed, options.kinds), max(wanted, default=-1) + 1))
     log.parent.mkdir(parents=True, exist_ok=True)
     for warming in ("solved", "carried"):  # each child would otherwise pay for the imports and the grammar
         attempt(warming, KINDS["divergent_series"](rng := random.Random(0)), rng, 10)

@@ -89,3 +89,4 @@ def test_what_a_step_drops():
     found = _dropped(bounds(ROWS, PHASES), before, sums([["0", "1/x"], ["0", "0"]]), after)
     assert is_envelope(found, 2 / 16, -2)
     assert is_envelope(total_error(bounds([["1 + 1/x**2"]], ["x"], [["1"]], [["1"]]), [], []), 1 / 16, -2)
+    assert is_envelope(total_error(bounds([["1 + 1/x**2"]], ["x - 2/x**2"], [["1"]], [["1"]]), [], []), 1 / 8, -2)

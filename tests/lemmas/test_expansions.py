@@ -160,14 +160,15 @@ def test_the_branch_cut_is_kept_off_the_whole_box():
         algebra.log(algebra.scale(algebra.shift(unknown(0.7), fmpq(1)), number(expr("2*I - 1"))))
 
 
-@pytest.mark.parametrize("text", ["tanh(x)", "tanh(-x)", "tanh(x - 2)", "tanh(2 - x)"])
+@pytest.mark.parametrize("text", ["x", "-x", "x - 2", "2 - x"])
 def test_tanh_stays_bounded(text):
-    assert near(expand(text).model.at(arb(10**6)), value(text, 10**6))
+    found = AtInfinity(3, line()).function("tanh", expand(text))  # sympy would move the sign out
+    assert near([found.model.at(arb(t)) for t in (4, 10**6)], [value(f"tanh({text})", t) for t in (4, 10**6)])
 
 
 @pytest.mark.parametrize("text", ["1/(1 + 1/log(x))", "exp(1/log(x))"])
 def test_a_series_in_a_logarithm_is_named(text):
-    with pytest.raises(Singular, match="1/log"):
+    with pytest.raises(Singular, match="in powers of"):
         expand(text, start=None)
 
 
@@ -201,4 +202,10 @@ def test_the_algebra_of_exponentials_refuses_what_it_cannot_hold():
     for text in ("(1 + exp(x**2))**10*(1 + exp(x**3))**9", "exp(x**2*exp(I*x))"):
         with pytest.raises(ProofError):
             walk(expr(text), x, Exponentials(AtInfinity(3)))
-    assert not walk(expr("exp(x**2)*(x + I)"), x, Exponentials(AtInfinity(3))).real
+
+
+def test_a_complex_part_is_never_called_real():
+    algebra = Exponentials(AtInfinity(3))
+    assert not any(walk(expr(text), x, algebra).real for text in ("exp(x**2)*(x + I)", "1/(exp(I*x**2) + exp(-x**2))"))
+    assert not algebra._over(walk(expr("cos(x**2)"), x, algebra), series("I*x**2"), fmpq(0)).real
+    assert not algebra.inner.function("asin", expand("I/x", start=None)).real

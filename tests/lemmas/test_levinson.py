@@ -15,7 +15,7 @@ from rigorous_levinson.proof.basis import Head, basis
 from rigorous_levinson.proof.dichotomy import steady_sign
 from rigorous_levinson.proof.frame import Remainder, is_integrable, neumann
 from rigorous_levinson.proof.levinson import _drift, disc, levinson, smaller_components
-from rigorous_levinson.proof.pin import NotPinned, member
+from rigorous_levinson.proof.pin import NotPinned, _solve, member
 
 # With G = I and D = diag(-1, 1), the integral of W over [4, oo) is K. H is only roughly the inverse of G.
 ROWS = [["-1 + 1/x**2", "1/(2*x**2)"], ["2/x**2", "1 + 3/(2*x**2)"]]
@@ -168,6 +168,8 @@ def test_the_pin():
 def test_a_pin_that_may_have_no_solution_is_refused():
     with pytest.raises(NotPinned, match="solvable"):
         pinned([[1, 0], [2, 1]])
+    with pytest.raises(NotPinned, match="solvable"):
+        _solve(acb_mat([[1]]), acb_mat([[1, arb("nan")]]))
     found, (_, large) = example()
     with pytest.raises(NotPinned, match="steps"):
         member(levinson(found, large, [{}, {}]), fmpq(2), None)

@@ -78,7 +78,7 @@ def test_the_order_of_growths():
         assert (small.compare(large), large.compare(small), small.order(large), small.order(small)) == (-1, 1, -1, 0)
     up, down = growth("I*x", "log(x)"), growth("-I*x", "log(x)")
     assert (up.compare(down), up.order(down), up.conjugate().order(down)) == (0, 1, 0)
-    assert growth("I*x**2 - x").compare(growth("0")) == -1
+    assert growth("I*x**2 - x + sqrt(x)").compare(growth("0")) == -1
 
 
 @pytest.mark.parametrize("phase", [("x + 1",), ("x + x*exp(I*x)",), ("x", "1/x")])
@@ -131,6 +131,7 @@ def test_the_leading_part_of_like(like, terms):
         "sqrt(-exp(x**2) - I)",
         "sqrt(-exp(x**2) + exp(I*x**2))",
         f"{HIDDEN_ZERO}*x + 1",
+        "x**sqrt(3 + 2*sqrt(2)) - x**(1 + sqrt(2)) + 1",
     ],
 )
 def test_a_like_with_no_proved_leading_part_is_refused(like):

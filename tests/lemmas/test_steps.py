@@ -1,6 +1,6 @@
 """One step of the integrator, on examples that are worked by hand. tests/test_step.py has the true solutions."""
 
-from math import exp, factorial
+from math import e, exp, factorial
 
 import pytest
 from flint import arb, arb_mat, arb_poly
@@ -10,13 +10,14 @@ from lemmas.kit import expr, near, system, value, x
 from rigorous_levinson.balls.convert import Uncertain
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.balls.walk import Singular
-from rigorous_levinson.errors import ProofError
+from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.rational import polynomial_form
 from rigorous_levinson.proof.step import Step, is_finite, prove, remainder, response
 from rigorous_levinson.proof.step_equation import Equation, absolute, localise, total
 from rigorous_levinson.proof.step_model import _variation
 from rigorous_levinson.proof.step_series import expand
+from rigorous_levinson.proof.transport import check_path, transport
 
 WIDE = arb(2, 1)
 
@@ -103,3 +104,27 @@ def test_a_scalar_series_in_several_calls_and_blocks():
 def test_the_variation_of_a_polynomial(radius):
     assert near(_variation(arb_poly([5, 0, 8]), arb(0), arb(radius)) / radius**2, 8)
     assert near(_variation(arb_poly([5, 0, 0, 8]), arb(0), arb(0.5)), 1)
+
+
+def test_a_chain_multiplies_its_steps_in_order():
+    steps = [Step(Rational(k, 7), Rational(k + 1, 7), 12, 64) for k in range(7)]
+    assert near(transport(system([["1", "0"], ["1", "2"]]), steps), [e, 0, e**2 - e, e**2])
+
+
+def test_a_step_stays_on_the_line_of_its_segment():
+    def follow(middle):
+        check_path([Step(S.Zero, middle, 1, 64), Step(middle, 2 + 2 * I, 1, 64)], [S.Zero, 2 + 2 * I])
+
+    follow(1 + I)
+    for middle in (1 + 2 * I, S.One, I - 1):
+        with pytest.raises(ProofError):
+            follow(middle)
+
+
+def test_a_witness_that_a_taylor_step_cannot_serve_is_refused():
+    with pytest.raises(InputError):
+        Step(S.Zero, S.One, 9, 64, dominant=-1)
+    with pytest.raises(ProofError, match="stiff"):
+        prove(system([["1"]]), Step(S.Zero, S.One, 9, 64, dominant=1))
+    with pytest.raises(ProofError, match="memory"):
+        prove(system([["1"]]), Step(S.Zero, S.One, 9, 2**16, 2**16))

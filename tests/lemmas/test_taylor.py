@@ -4,14 +4,14 @@ from math import e, expm1, log
 
 import pytest
 import sympy
-from flint import acb, acb_poly, arb, arb_poly, fmpq
+from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq, fmpz
 
 from lemmas.kit import expr, near, spans, value, x
 from rigorous_levinson.balls import models
 from rigorous_levinson.balls.models import TaylorModel
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.balls.printing import encloses, human, interval, read_enclosure
-from rigorous_levinson.balls.taylor import _Segment, taylor_model, taylor_models
+from rigorous_levinson.balls.taylor import _Segment, _times_s, taylor_model, taylor_models
 from rigorous_levinson.balls.walk import Singular, walk
 from rigorous_levinson.errors import InputError, ProofError
 
@@ -122,3 +122,17 @@ def test_an_enclosure_has_two_decimal_ends(ends):
     assert read_enclosure({"re": ["-0.5", "2"], "im": ["0", "0"]})[0] == (fmpq(-1, 2), 2)
     with pytest.raises(InputError):
         read_enclosure({"re": ends, "im": ["0", "0"]})
+
+
+@pytest.mark.parametrize("size", [30, 5000])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_ball_with_a_vast_exponent_is_printed(size, sign):
+    exponent = sign * fmpz(10) ** size
+    with ctx.workprec(4 * size + 200):
+        ball = (exponent * arb(10).log()).exp() * arb("3.14159265358979")
+    assert interval(ball, 3) == [f"3.141592e{exponent}", f"3.141593e{exponent}"]
+    assert human(ball, 3).startswith(f"3.1415e{exponent} ± ")
+
+
+def test_a_power_of_s_moves_the_order():
+    assert [_times_s(taylor([0, 0, 1], 1, 5), power).order for power in (-2, 3)] == [3, 8]

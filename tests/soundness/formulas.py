@@ -141,6 +141,6 @@ def tricomi(a, b, z):
     )
 
 
-def parameter(value):
-    """The parameter `a`, at one of the values in its interval."""
-    return Formula("a", of(value).value)
+def parameter(value, shift):
+    """The parameter `a`, at one of the values in its range plus `shift[0]`, which serves for difference quotients."""
+    return Formula("a", lambda x: of(value)(x) + shift[0])

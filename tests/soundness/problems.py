@@ -46,6 +46,8 @@ class Problem:
     basis: tuple[Known, ...] = field(repr=False)
     wanted: int = field(repr=False)
     smaller: tuple[int, ...] = field(repr=False)
+    shift: list = field(repr=False)
+    """Holds a number that is added to the parameter."""
     connection: tuple[str, tuple[Formula, ...]] | None = field(default=None, repr=False)
     """Another end, and the coefficients there of the wanted solution, from the smallest mode to the largest."""
 
@@ -74,7 +76,7 @@ class Draft:
         self.rng, self.parameters, self.barrier = rng, {}, Fraction(0)
         self.points = [Fraction(self.pick("1", "3/2", "2", "5/4")), Fraction(rng.randint(7, 30), 3)]
         self.points.append(Fraction(self.pick(40, 100, 1000)))
-        self.to, self.wanted = self.pick(*ends), None
+        self.to, self.wanted, self.shift = self.pick(*ends), None, [0]
         if self.to.endswith("oo"):
             sign = -1 if self.to == "-oo" else 1
             self.t, self.position = sign * X, lambda t: sign * t
@@ -92,10 +94,11 @@ class Draft:
         return of(self.pick(*POSITIVE))
 
     def uncertain(self, centre):
-        """Return the parameter, at an end or the middle of an interval."""
+        """Return the parameter, at an end, a corner or the middle of its range."""
         centre, radius = Fraction(centre), Fraction(1, 10 ** self.pick(2, 4, 9, 20))
-        self.parameters = {"a": f"[{centre - radius}, {centre + radius}]"}
-        return f.parameter(centre + radius * self.pick(-1, 1, 0))
+        height = self.pick(0, 0, 0, radius)
+        self.parameters = {"a": f"{centre - radius - I * height}..{centre + radius + I * height}"}
+        return f.parameter(centre + radius * self.pick(-1, 1, 0) + I * height * self.pick(-1, 1), self.shift)
 
     def problem(self, equation, basis):
         wanted = self.rng.randrange(len(basis)) if self.wanted is None else self.wanted
@@ -103,7 +106,7 @@ class Draft:
         smaller = tuple(j for j, known in enumerate(basis) if _compare(known, basis[wanted]) < 0)
         like = basis[wanted].like
         asked = (like.text, None) if like else (None, order.index(basis[wanted]))
-        rest = (tuple(self.points), self.barrier, self.position, tuple(basis), wanted, smaller)
+        rest = (tuple(self.points), self.barrier, self.position, tuple(basis), wanted, smaller, self.shift)
         return Problem(equation, self.to, *asked, self.parameters, *rest)
 
     def scalar(self, last_row, solutions, phase, ripple=ZERO):
@@ -320,6 +323,22 @@ def piecewise(rng):
     return d.rippled(d.small() * f.where_negative(s, s**3), d.pick(d.t, log(d.t)))
 
 
+def integrable_points(rng):
+    d = Draft(rng)
+    s = d.t / d.pick("11/5", "23/7", "31/5") - 1
+    return d.rippled(d.small() * f.where_negative(s, (-s) ** d.pick("3/2", "5/2", "5/3")), d.pick(d.t, log(d.t)))
+
+
+def stiff(rng):
+    d = Draft(rng)
+    rate, slow = d.pick(1, -1) * 10 ** d.pick(3, 2, 6), d.distinct()
+    roots = d.pick([slow[0], rate + slow[1]], [rate + root for root in slow], [rate * root for root in slow])
+    d.points, d.wanted = [d.points[0], d.points[1], Fraction(12)], int(roots[1].rational < roots[0].rational)
+    if d.pick(True, False, False):
+        return d.gauged([(root, ZERO) for root in roots], d.t, d.small() / d.t)
+    return d.with_roots(roots, d.pick(d.t, d.t**2 / 2), d.pick(d.power_ripple(), exp(-d.t)))
+
+
 def other_ends(rng):
     d = Draft(rng, ("0+", "-oo", "0-", "1-", "-2/3+"))
     if d.pick(True, False, False):
@@ -370,6 +389,8 @@ KINDS = {
         irrational_powers,
         smooth_functions,
         piecewise,
+        integrable_points,
+        stiff,
         other_ends,
         interval_parameters,
         connection_coefficients,

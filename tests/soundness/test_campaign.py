@@ -5,6 +5,7 @@ import random
 import signal
 from collections import Counter
 from dataclasses import replace
+from itertools import count
 
 import pytest
 from hypothesis import given, settings
@@ -16,7 +17,7 @@ from rigorous_levinson.balls.asymptotic.envelope import Envelope
 from soundness.confine import MEMORY, Child, OutOfTime, limited
 from soundness.formulas import X
 from soundness.problems import KINDS
-from soundness.trials import TRIALS, attempt
+from soundness.trials import TRIALS, attempt, mix
 
 FEW = settings(max_examples=max(3, settings().max_examples // 200))
 SECONDS = 1.5
@@ -45,14 +46,15 @@ def test_each_kind(kind):
 
 @pytest.mark.parametrize("trial", [name for name in TRIALS if name not in ("strained", "solved")])
 def test_each_trial(trial):
-    campaign(["connection_coefficients"] if trial == "connected" else list(KINDS), [trial])
+    campaign([kind for kind in KINDS if trial in mix(kind)], [trial])
 
 
 @pytest.mark.parametrize("trial", TRIALS)
 def test_each_trial_notices_a_wrong_value(trial):
-    problem = KINDS["connection_coefficients"](random.Random(1))
+    kind = next(kind for kind in ("divergent_series", *KINDS) if trial in mix(kind))
+    problem = next(p for seed in count() if not (p := KINDS[kind](random.Random(seed))).smaller)
     wrong = tuple(replace(known, vector=tuple(y * (X**3 + 2) for y in known.vector)) for known in problem.basis)
-    end, shares = problem.connection
+    end, shares = problem.connection or (None, ())
     problem = replace(problem, basis=wrong, connection=(end, tuple(c + 1 for c in shares)))
     assert attempt(trial, problem, random.Random(0), 30)[0] == "missed"
 

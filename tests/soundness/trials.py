@@ -5,6 +5,7 @@ import traceback
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 
 from flint import acb, acb_mat, arb, ctx, fmpq
 
@@ -18,6 +19,7 @@ from rigorous_levinson.problem.read import read_expression, read_parameters, rea
 from rigorous_levinson.proof.asymptote import Asymptote, Condition, Tail
 from rigorous_levinson.proof.pin import NotPinned
 from rigorous_levinson.proof.step import Step, prove
+from rigorous_levinson.proof.transport import transport
 from rigorous_levinson.solutions.fixed import find_asymptote
 from rigorous_levinson.stepping.carry import carry
 from soundness.confine import OutOfTime, limited
@@ -161,6 +163,39 @@ def stepped(problem, rng):
     raise rl.ProofError("no step is proved, however short")
 
 
+def leapt(problem, rng):
+    """Call the checker of a stiff step with few terms. Try steps of several lengths, in either direction."""
+    system, t, proved = read_system(problem.equation), rng.choice(problem.points), 0
+    order, degree = rng.choice([2, 4, 8]), rng.choice([4, 2, 12])
+    for halvings, dominant in product(range(2, 14, 2), (1, 2)):
+        a, b = rng.sample([t, t + Fraction(1, 2**halvings)], 2)
+        with suppress(rl.ProofError):
+            found = transport(system, [Step(exact(a), exact(b), order, 128, degree, dominant=dominant)])
+            with ctx.workprec(BITS):
+                require_inside(found.entries(), _transition(problem, a, b).entries(), f"the step from {a} to {b}")
+            proved += 1
+    if not proved:
+        raise rl.ProofError("no stiff step is proved")
+
+
+def differentiated(problem, rng):
+    """Call `derivative`, for the smallest mode. The reference is a central difference, good to 10^-120."""
+    if problem.smaller:
+        return solved(problem, rng)
+    y, t = rl.solve(**problem.question, digits=rng.choice([3, 1, 8])), rng.choice(problem.points[:2])
+    found, sides = y.derivative(problem.position(t), by="a"), []
+    with ctx.workprec(BITS):
+        step = arb(2) ** -250
+        try:
+            for problem.shift[0] in (step, -step):
+                x = _ball(problem.position(t))
+                sides.append([entry(x) for entry in problem.basis[problem.wanted].vector])
+        finally:
+            problem.shift[0] = 0
+        true = [(p - q) / (2 * step) + p * acb(arb(0, 1e-120), arb(0, 1e-120)) for p, q in zip(*sides, strict=True)]
+        require_inside(found, true, f"the derivative at t = {t}")
+
+
 def swept(problem, rng):
     """Call `over` on a range, which may hold X, and look at its ends and inside it."""
     y, ledger = rl.solve(**problem.question, digits=rng.choice([3, 1])), Ledger(problem)
@@ -204,7 +239,7 @@ def certified(problem, rng):
 
 def connected(problem, rng):
     """Call `connection`, for a problem that knows its coefficients at another end."""
-    (end, true), digits = problem.connection, rng.choice([3, 1, 8, 20])
+    (end, true), digits = problem.connection, rng.choice([3, 1, 8])
     found = rl.connection(**problem.question, at=end, digits=digits)
     require(None not in found, "a coefficient in a Frobenius basis is said to have no value")
     with ctx.workprec(BITS):
@@ -212,7 +247,18 @@ def connected(problem, rng):
     _require_digits(found, digits)
 
 
-TRIALS = {trial.__name__: trial for trial in (solved, strained, stepped, carried, swept, certified, connected)}
+_USUAL = {solved: 6, strained: 7, stepped: 3, carried: 1, swept: 1, certified: 1}
+_MIXES = {
+    "stiff": {solved: 2, carried: 2, leapt: 4, certified: 1},
+    "interval_parameters": _USUAL | {differentiated: 5},
+    "connection_coefficients": {connected: 1},
+}
+TRIALS = {trial.__name__: trial for mix in (_USUAL, *_MIXES.values()) for trial in mix}
+
+
+def mix(kind):
+    """Return the names of the trials that suit a kind of problem, each as often as it should be drawn."""
+    return [trial.__name__ for trial, weight in _MIXES.get(kind, _USUAL).items() for _ in range(weight)]
 
 
 def attempt(trial, problem, rng, seconds):
