@@ -290,8 +290,8 @@ def named():
 def test_names_stay_text():
     theorem = named()
     commands = set(re.findall(r"\\([A-Za-z]+)", theorem.latex()))
-    assert not commands & {"input", "def", "write", "dot"} and r"\textit{end\_document}" in theorem.latex()
-    assert "write18 &lt; 1" in theorem._repr_html_() and "write18 < 1" not in theorem._repr_html_()
+    assert not commands & {"input", "def", "write", "dot"} and r"\textit{end}\_\textit{document}" in theorem.latex()
+    assert r"\textit{write18}" in theorem._repr_latex_() and r"\write" not in theorem._repr_latex_()
     text = environment(Proved((sentence("Let ${}$ be {}.", Term(r"\input{a}$%"), Term(r"\def~^<")),), ()))
     assert r"\input" not in text and r"\def" not in text and r"\$\%" in text
 

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from rigorous_levinson import notebook
 from rigorous_levinson.errors import InputError, ProofError
 
 Callback = Callable[[str, float, float], None]
 
 _logger = logging.getLogger("rigorous_levinson")
-_callback: ContextVar[Callback | None] = ContextVar("callback", default=None)
+_callback: ContextVar[Callback | None] = ContextVar("callback", default=notebook.show)
 _deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)  # (when, seconds granted)
 
 
@@ -22,6 +23,8 @@ class BudgetError(ProofError):
 @contextmanager
 def watch(callback: Callback | None) -> Iterator[None]:
     """Call `callback(stage, done, total)` as the work inside the block advances.
+
+    It replaces the bar that long work shows in Jupyter. With None, nothing is shown.
 
     >>> with watch(print):
     ...     report("integrating", 1, 4)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -65,6 +66,25 @@ _SPECIAL: dict[tuple[type, int], Callable[..., Ball]] = {
     (sympy.hankel2, 2): lambda n, z: z.bessel_j(n) - acb(0, 1) * z.bessel_y(n),
     (sympy.legendre, 2): lambda n, z: z.legendre_p(n),
     (sympy.hermite, 2): lambda n, z: z.hermite_h(n),
+    (sympy.jn, 2): lambda n, z: z.bessel_j(n + 0.5) * (arb.pi() / 2).sqrt() / z.sqrt(),
+    (sympy.yn, 2): lambda n, z: z.bessel_y(n + 0.5) * (arb.pi() / 2).sqrt() / z.sqrt(),
+    (sympy.chebyshevt, 2): lambda n, z: z.chebyshev_t(n),
+    (sympy.chebyshevu, 2): lambda n, z: z.chebyshev_u(n),
+    (sympy.laguerre, 2): lambda n, z: z.laguerre_l(n),
+    (sympy.assoc_laguerre, 3): lambda n, a, z: z.laguerre_l(n, a),
+    (sympy.assoc_legendre, 3): lambda n, m, z: z.legendre_p(n, m) if _real(z) and abs(z) < 1 else arb("nan"),
+    (sympy.gegenbauer, 3): lambda n, a, z: z.gegenbauer_c(n, a),
+    (sympy.jacobi, 4): lambda n, a, b, z: z.jacobi_p(n, a, b),
+    (sympy.elliptic_f, 2): acb.elliptic_f,
+    (sympy.elliptic_e, 2): acb.elliptic_e_inc,
+    (sympy.elliptic_pi, 2): acb.elliptic_pi,
+    (sympy.elliptic_pi, 3): acb.elliptic_pi_inc,
+    (sympy.harmonic, 1): lambda z: (z + 1).digamma() + arb.const_euler(),
+    (sympy.dirichlet_eta, 1): acb.dirichlet_eta,
+    (sympy.lerchphi, 3): lambda z, s, a: z.lerch_phi(s, a) if a.real > 0 else arb("nan"),
+    (sympy.erfinv, 1): lambda z: z.real.erfinv() if _real(z) else arb("nan"),
+    (sympy.Li, 1): lambda z: z.li(offset=True),
+    (sympy.LambertW, 2): lambda z, k: z.lambertw(k.unique_fmpz()) if k.is_integer() else arb("nan"),
 }
 
 
@@ -141,6 +161,20 @@ def _constant(expr: sympy.Expr, known: dict[sympy.Expr, Ball]) -> Ball:
     return known[expr]
 
 
+def _tiled(function: Callable[[acb], Ball], box: acb) -> Ball:
+    """Enclose a function on a wide box tile by tile, since Arb overestimates far more on the whole."""
+
+    def tiles(side: arb) -> list[arb]:
+        cuts = [side.mid() + side.rad() * fmpq(k, 4) for k in range(-4, 5)]
+        return [side] if side.is_exact() else [a.union(b) for a, b in pairwise(cuts)]
+
+    whole = acb(function(box))
+    values = [acb(function(acb(real, imag))) for real in tiles(box.real) for imag in tiles(box.imag)]
+    parts = ([value.real for value in values], [value.imag for value in values])
+    found = acb(*(reduce(arb.union, part) for part in parts))
+    return found if found.is_finite() and not (whole.is_finite() and whole.rad() <= found.rad()) else whole
+
+
 def _node(expr: sympy.Expr, inner: Callable[[sympy.Expr], Ball]) -> Ball:
     algebra = Values(arb(0))
     if isinstance(expr, Uncertain):
@@ -165,7 +199,10 @@ def _node(expr: sympy.Expr, inner: Callable[[sympy.Expr], Ball]) -> Ball:
         upper, lower = ([acb(inner(part)) for part in row] for row in (expr.ap, expr.bq))
         return acb(inner(expr.argument)).hypgeom([*upper], [*lower])
     if (type(expr), len(expr.args)) in _SPECIAL:
-        return _SPECIAL[type(expr), len(expr.args)](*(acb(inner(part)) for part in expr.args))
+        function, arguments = _SPECIAL[type(expr), len(expr.args)], [acb(inner(part)) for part in expr.args]
+        if len(arguments) == 1 and arguments[0].rel_accuracy_bits() < 10 and expr.has(Uncertain):
+            return _tiled(function, arguments[0])
+        return function(*arguments)
     if expr.is_Atom:
         exact(expr)  # names a float, an infinity or a symbol without a value
     raise InputError(f"the function {type(expr).__name__} in {expr} cannot be evaluated in balls")

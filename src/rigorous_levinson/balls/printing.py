@@ -48,7 +48,7 @@ def _text(mantissa: fmpz, exponent: int) -> str:
     return f"{sign}{figures[:point].ljust(point, '0')}.{figures[point:]}".rstrip(".")
 
 
-def _outward(part: arb, digits: int, spare: int) -> tuple[fmpz, fmpz, int]:
+def outward(part: arb, digits: int, spare: int) -> tuple[fmpz, fmpz, int]:
     """Return low, high and e with the ball inside [low, high] 10^e, to `digits` places or `spare` of the radius."""
     if not part.is_finite():
         raise ProofError("the enclosure is not finite")
@@ -65,7 +65,7 @@ def _outward(part: arb, digits: int, spare: int) -> tuple[fmpz, fmpz, int]:
 
 def interval(part: arb, digits: int) -> list[str]:
     """Return [low, high] around a real ball. Each end moves by under 10^-(digits + 3) of the size or 10^-5 radii."""
-    low, high, exponent = _outward(part, digits + 3, 5)
+    low, high, exponent = outward(part, digits + 3, 5)
     return [_text(low, exponent), _text(high, exponent)]
 
 
@@ -135,7 +135,7 @@ def human(ball: Ball, digits: int) -> str:
         parts = (human(part, digits) for part in (ball.real, ball.imag.neg(exact=True) if negative else ball.imag))
         real, imag = (f"({text})" if "±" in text else text for text in parts)
         return f"{real} {'-' if negative else '+'} {imag}i"
-    low, high, exponent = _outward(ball.real, digits + 1, 1)
+    low, high, exponent = outward(ball.real, digits + 1, 1)
     middle = (low + high) // 2
     radius = high - middle
     return _text(middle, exponent) + (f" ± {_text(radius, exponent)}" if radius else "")

@@ -11,7 +11,9 @@ from ..errors import InputError
 Equation = Annotated[
     str, Argument(metavar="EQUATION", help='Such as "y\'\' = x*y", or a matrix A for Y\' = AY: "[[0, 1], [x, 0]]".')
 ]
-At = Annotated[list[str], Option("--at", metavar="X ...", help="Points, real or complex; A..B covers an interval.")]
+At = Annotated[
+    list[str] | None, Option("--at", metavar="X ...", help="Points, real or complex; A..B covers an interval.")
+]
 Via = Annotated[
     list[str] | None, Option("--via", metavar="Z ...", help="Complex points that the path goes through, in order.")
 ]
@@ -28,6 +30,14 @@ Check = Annotated[
 ]
 Certificate = Annotated[
     str | None, Option("--certificate", metavar="FILE", help="Write a proof that the command `verify` can check.")
+]
+Plot = Annotated[str | None, Option("--plot", metavar="FILE", help="Draw a picture: a .png, .pdf or .svg file.")]
+PlotRange = Annotated[
+    str | None, Option("--plot-range", metavar="A..B", help="The range of the variable in it. [default: chosen]")
+]
+Derivative = Annotated[
+    list[str] | None,
+    Option("--derivative", metavar="NAME ...", help="Differentiate by these parameters of --set, one after the other."),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document; messages go to standard error.")]
 

@@ -23,6 +23,7 @@ def in_region(
     jobs: int | None,
     scheduler: str | None,
     certificate: str | None,
+    picture: Any,
     as_json: bool,
 ) -> None:
     """Answer and print. `options` are the arguments of `ask`."""
@@ -33,7 +34,7 @@ def in_region(
     question = ask(**options)
     document: dict[str, Any] = {"problem": echo(describe(question.pencil), question.parameters, as_json)}
     with workers(jobs, scheduler) as executor:
-        found = None if count and certificate is None else question.answer(executor)
+        found = None if count and certificate is None and picture is None else question.answer(executor)
         document["count"] = question.count(executor) if found is None else found.total
     if not as_json:
         say(f"\nEigenvalues in {options['region'].strip()}, with multiplicity: exactly {document['count']}")
@@ -52,6 +53,8 @@ def in_region(
             claims = found.certificate(certificate).claim["eigenvalues"]
             rows = [row | claim for row, claim in zip(rows, claims, strict=True)]
             say(f"\nCertificate: {certificate}", as_json=as_json)
+        if picture is not None:
+            picture.write(found.plot, as_json)
         document["eigenvalues"] = rows
     if as_json:
         print_json(document)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from ._options import Certificate, Json, reading
+from ._options import Certificate, Json, Plot, reading
 from ._output import print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ def command(
     order: Annotated[int, Option("--order", metavar="M", help="Make M - 1 transformations.")] = 3,
     start: Annotated[str, Option("--start", metavar="X", help="Apply Levinson's theorem on [X, oo).")] = "10",
     certificate: Certificate = None,
+    plot: Plot = None,
     as_json: Json = False,
 ) -> None:
     """Prove the paper's example, from infinity to 0.
@@ -39,9 +40,11 @@ def command(
     from ..balls.printing import enclosure
     from ..problem.read import read_number
     from ..solutions.paper import LevinsonSystem
+    from ._picture import Picture
 
     with reading("--start"):
         point = read_number(start)
+    picture = Picture.read(plot)
     steps = LevinsonSystem.from_gauge(EQUATION, GAUGE).transform(order=order)
     bounds = steps.prove(start=point)
     y = bounds.solution(2)
@@ -52,6 +55,13 @@ def command(
     if certificate is not None:
         claim = y.certificate(certificate, at=[point, 0]).claim
         say(f"Certificate: {certificate}", as_json=as_json)
+    if picture is not None:
+        stride = max(1, order // 4)
+        orders = [
+            m for m in range(order - 3 * stride, order + 4 * stride, stride) if 2 <= m <= max(order, 12) or m == order
+        ]
+        starts = [point / 2, point, 2 * point, 4 * point]
+        picture.write(lambda ax: steps.system.plot(orders=orders, starts=starts, column=2, ax=ax), as_json)
     if as_json:
         values = [
             {"x": str(x), "y": [enclosure(ball, found.digits + 5) for ball in found]}

@@ -7,6 +7,7 @@ from typing import Any
 
 from rigorous_levinson import progress
 from rigorous_levinson.display.saving import Destination, save
+from rigorous_levinson.display.typeset import Typeset
 from rigorous_levinson.errors import InputError
 from rigorous_levinson.problem.files import read_text
 from rigorous_levinson.proof.certificate.check import check
@@ -16,7 +17,7 @@ from rigorous_levinson.proof.certificate.statement import Proved
 BUDGET = 600
 
 
-class Theorem:
+class Theorem(Typeset):
     """What a certificate has been checked to prove. `str` gives it as text, and `latex()` for a paper.
 
     `kind` names the command that writes such a certificate, and `claim` is what that command prints with --json.
@@ -44,10 +45,10 @@ class Theorem:
 
         return environment(self._proved)
 
-    def _repr_html_(self) -> str:
-        from html import escape
+    def _typeset(self) -> list[str]:
+        from rigorous_levinson.display.theorem_latex import rows
 
-        return f'<pre class="tex2jax_ignore mathjax_ignore">{escape(str(self))}</pre>'
+        return rows(self._proved)
 
     def _saved(self, file: Destination | None) -> "Theorem":
         """Write the certificate, if there is a file."""

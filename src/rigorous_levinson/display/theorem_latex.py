@@ -1,20 +1,17 @@
 """A theorem in LaTeX. A name from a user is set as a name: it never becomes a command."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import sympy
-from sympy.printing.latex import LatexPrinter
 
+from rigorous_levinson.display import figures, latex
+from rigorous_levinson.display.latex import formula
+from rigorous_levinson.display.typeset import ASSUMED, WIDTH
 from rigorous_levinson.problem.end import End
 from rigorous_levinson.problem.system import System
-from rigorous_levinson.problem.write import joined
 from rigorous_levinson.proof.certificate.statement import Box, Claimed, Proved, Sentence, Term
 
-_GREEK = re.compile(
-    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|rho|sigma|tau|upsilon|phi|chi|psi|omega|"
-    "Gamma|Delta|Theta|Lambda|Xi|Sigma|Upsilon|Phi|Psi|Omega"
-)
 _ESCAPES = {
     **{sign: "\\" + sign for sign in "#$%&_{}"},
     **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
@@ -29,44 +26,9 @@ def _escaped(text: str) -> str:
     return "".join(_ESCAPES.get(letter, letter) for letter in text)
 
 
-def _name(text: str) -> str:
-    r"""Set a name in mathematics.
-
-    >>> print(_name("nu_1"), _name("my_input"))
-    \nu_{1} \textit{my\_input}
-    """
-    match = re.fullmatch(f"(?:([A-Za-z])|({_GREEK.pattern}))(?:_([0-9]+|[A-Za-z]))?", text)
-    if match is None:
-        return rf"\textit{{{_escaped(text)}}}"
-    return (match[1] or "\\" + match[2]) + (f"_{{{match[3]}}}" if match[3] else "")
-
-
-class _Printer(LatexPrinter):  # type: ignore[misc]
-    def _print_Symbol(self, expr: sympy.Symbol, style: str = "plain") -> str:
-        return _name(expr.name) if expr.name not in ("e", "i") else rf"\mathsf{{{expr.name}}}"
-
-
-def _formula(value: object) -> str:
-    return str(_Printer({"mat_str": "pmatrix", "mat_delim": ""}).doprint(value))
-
-
-def _system(system: System) -> str:
-    if not system.scalar:
-        return _formula(sympy.ImmutableMatrix(system.rows))
-    terms = []
-    for order, factor in enumerate(system.written or (*(-entry for entry in system.rows[-1]), sympy.S.One)):
-        derivative = _name(system.unknown) + ("'" * order if order < 5 else f"^{{({order})}}")
-        if factor in (1, -1):
-            terms.append("-" * (factor == -1) + derivative)
-        elif factor != 0:
-            text = _formula(factor)
-            terms.append((rf"\left({text}\right)" if factor.is_Add else text) + rf"\,{derivative}")
-    return joined(terms[::-1]) + " = 0"
-
-
 def _decimal(text: str) -> str:
-    figures, _, exponent = text.lower().partition("e")
-    lines = r"\allowbreak ".join(figures[k : k + _FIGURES] for k in range(0, len(figures), _FIGURES))
+    digits, _, exponent = text.lower().partition("e")
+    lines = r"\allowbreak ".join(digits[k : k + _FIGURES] for k in range(0, len(digits), _FIGURES))
     return lines + (rf" \times 10^{{{exponent}}}" if exponent else "")
 
 
@@ -83,24 +45,24 @@ def _typeset(term: Term | Claimed) -> str:
         return f"[{real}]" + (f" + [{imag}]\\,i" if term.enclosure["im"] != ["0", "0"] else "")
     value = term.value
     if isinstance(value, System):
-        return _system(value)
+        return latex.system(value)
     if isinstance(value, End):
-        return _formula(value.point) if not value.finite else f"{{{_formula(value.point)}}}^{{{str(value)[-1]}}}"
+        return latex.end(value)
     if isinstance(value, Box):
-        return "[{}] + [{}]\\,i".format(*(", ".join(map(_formula, side)) for side in (value.real, value.imag)))
+        return "[{}] + [{}]\\,i".format(*(", ".join(map(formula, side)) for side in (value.real, value.imag)))
     if isinstance(value, sympy.Tuple):
-        return r",\ ".join(map(_formula, value))
-    return _name(term.text) if value is None else _formula(value)
+        return r",\ ".join(map(formula, value))
+    return latex.name(term.text) if value is None else formula(value)
 
 
-def _mathematics(template: str, terms: Iterator[Term | Claimed]) -> str:
+def _mathematics(template: str, terms: Iterator[Term | Claimed], term: Callable[[Term | Claimed], str] = _term) -> str:
     def replace(match: re.Match[str]) -> str:
         word = match[0]
         if word == "{}":
-            return f"{{{text}}}" if "^" in (text := _term(next(terms))) and template[match.end() :][:1] == "^" else text
+            return f"{{{text}}}" if "^" in (text := term(next(terms))) and template[match.end() :][:1] == "^" else text
         if match[1]:
             return f"^{{({match[1]})}}"
-        return _SIGNS.get(word) or (_name(word) + " " if word.isalpha() and len(word) > 1 else word)
+        return _SIGNS.get(word) or (latex.name(word) + " " if word.isalpha() and len(word) > 1 else word)
 
     return re.sub(r"\{\}|\^\(([0-9]+)\)|->|<=|>=|!=|~|\*|[A-Za-z]+", replace, template)
 
@@ -134,3 +96,43 @@ def environment(proved: Proved) -> str:
         listing = numbers
         lines.append((r"\item " if numbers else "") + _sentence(claim))
     return "\n".join([*lines, *[r"\end{itemize}"] * listing, r"\end{theorem}"])
+
+
+def _pieces(sentence: Sentence) -> Iterator[tuple[str, int]]:
+    """Cut a sentence where a row may end. Yield each piece as mathematics, with about its length in letters."""
+    terms, lengths = iter(sentence.terms), list[int]()
+
+    def term(item: Term | Claimed) -> str:
+        lengths.append(min(len(item.text), 60))
+        return figures.claim(item.enclosure) if isinstance(item, Claimed) else _term(item)
+
+    for k, part in enumerate(sentence.template.split("$")):
+        for piece in [part] if k % 2 else re.findall(r"\{\}|[^ {]+ ?| |\{", part):
+            lengths.clear()
+            if k % 2:
+                yield f"{{{_mathematics(piece, terms, term)}}}", len(piece) + sum(lengths)
+            elif piece != "{}":
+                yield latex.words(piece), len(piece)
+            elif isinstance(item := next(terms), Term) and item.value is None:
+                yield from ((latex.words(word), len(word)) for word in re.findall("[^ ]+ ?| ", item.text))
+            else:
+                yield f"{{{term(item)}}}", lengths[0]
+
+
+def _rows(sentence: Sentence) -> list[str]:
+    found, used = [""], 0
+    for text, length in _pieces(sentence):
+        if used + length > WIDTH and length > 2 and used:
+            found, used = [*found, r"\qquad "], 4
+        found[-1], used = found[-1] + text, used + length
+    return [re.sub(r"(?:\\text\{[^{}]*\}){2,}", lambda run: run[0].replace(r"}\text{", ""), row) for row in found]
+
+
+def rows(proved: Proved) -> list[str]:
+    """Return the theorem as rows of mathematics, for Jupyter."""
+    before, assumed, after = (
+        [row for line in part for row in _rows(line)] for part in (proved.hypotheses, proved.assumptions, proved.claims)
+    )
+    if assumed:
+        assumed = [latex.words(ASSUMED, "textbf"), *(rf"\quad {row}" for row in assumed)]
+    return [latex.words("Theorem.", "textbf"), *before, *assumed, *after]

@@ -30,12 +30,16 @@ BROKEN = {"Abs": (1, 1), "sign": (1, 1), "Heaviside": (1, 2), "Max": (1, 20), "M
 PARTS = dict.fromkeys(("re", "im", "arg", "conjugate", "floor", "ceiling"), (1, 1))
 SPECIAL = {
     **dict.fromkeys(("gamma", "loggamma", "factorial", "erf", "erfc", "erfi", "fresnels", "fresnelc", "sinc"), (1, 1)),
-    **dict.fromkeys(("Ei", "Si", "Ci", "Shi", "Chi", "li", "LambertW", "elliptic_k", "elliptic_e"), (1, 1)),
+    **dict.fromkeys(("Ei", "Si", "Ci", "Shi", "Chi", "li", "elliptic_k"), (1, 1)),
     **dict.fromkeys(("airyai", "airybi", "airyaiprime", "airybiprime"), (1, 1)),
     **dict.fromkeys(("besselj", "bessely", "besseli", "besselk", "hankel1", "hankel2", "legendre", "hermite"), (2, 2)),
     **dict.fromkeys(("binomial", "RisingFactorial", "beta", "polygamma", "uppergamma", "lowergamma"), (2, 2)),
     **dict.fromkeys(("expint", "polylog", "atan2"), (2, 2)),
-    "zeta": (1, 2),
+    **dict.fromkeys(("harmonic", "dirichlet_eta", "erfinv"), (1, 1)),
+    **dict.fromkeys(("chebyshevt", "chebyshevu", "laguerre", "elliptic_f"), (2, 2)),
+    **dict.fromkeys(("assoc_laguerre", "assoc_legendre", "gegenbauer", "lerchphi"), (3, 3)),
+    **dict.fromkeys(("zeta", "elliptic_e", "LambertW"), (1, 2)),
+    **{"elliptic_pi": (2, 3), "jacobi": (4, 4)},
 }
 FORMS = {"diff": (1, 201), "Piecewise": (1, 1000), "CRootOf": (2, 2), "hyper": (3, 3), "Matrix": (1, 1)}
 FORMS["root_near"] = (4, limits.ROOT_DEGREE + 2)

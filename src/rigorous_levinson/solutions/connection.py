@@ -8,10 +8,16 @@ import sympy
 from rigorous_levinson import progress
 from rigorous_levinson.balls.convert import Ball, Frozen, freeze, thaw
 from rigorous_levinson.balls.precision import working
+from rigorous_levinson.display import typeset
+from rigorous_levinson.display.figures import number
+from rigorous_levinson.display.latex import words
 from rigorous_levinson.display.saving import Destination, check_destination
 from rigorous_levinson.display.theorem import Theorem
 from rigorous_levinson.errors import InputError
+from rigorous_levinson.limits import check_whole
 from rigorous_levinson.problem.end import read_end
+from rigorous_levinson.problem.read import read_expression
+from rigorous_levinson.solutions import exchange
 from rigorous_levinson.solutions.accuracy import BUDGET, first_bits
 from rigorous_levinson.solutions.certificate.connection import certify
 from rigorous_levinson.solutions.coefficients import Question, answer, ask
@@ -19,7 +25,7 @@ from rigorous_levinson.solutions.solution import Solution
 from rigorous_levinson.solutions.solve import solve
 
 
-class Connection(tuple[Ball | None, ...]):
+class Connection(typeset.Typeset, tuple[Ball | None, ...]):
     """The coefficient of each mode at an end, in the order of `modes`: from the smallest to the largest.
 
     An entry is None if it depends on which of the many solutions with a larger mode's behaviour is put in the basis.
@@ -40,6 +46,34 @@ class Connection(tuple[Ball | None, ...]):
         solution = self._question.solution
         with progress.budget(solution.budget), working(first_bits(solution.digits)):
             return certify(self._question)._saved(file)
+
+    def contains(self, expression: object, *, component: int = 0) -> exchange.Verdict:
+        """Say whether a coefficient's ball contains a constant, given as text or in sympy: yes, no or undecided."""
+        value = self[check_whole(component, "component", 0, len(self) - 1)]
+        if value is None:
+            raise InputError(f"coefficient {component} has no value, since it depends on the choice of the basis")
+        return exchange.verdict(
+            value, read_expression(expression, None, parameters=self._question.solution._parameters)
+        )
+
+    def to_mpmath(self) -> tuple[Any, ...]:
+        """Return the coefficients as `mpmath.iv` intervals."""
+        return tuple(None if value is None else exchange.to_mpmath(value) for value in self)
+
+    def to_sympy(self) -> tuple[sympy.Set | None, ...]:
+        """Return the coefficients as sympy intervals, or complex regions, with rational ends."""
+        return tuple(None if value is None else exchange.to_sympy(value) for value in self)
+
+    def _typeset(self) -> list[str]:
+        solution, none = self._question.solution, words("depends on the choice of the basis")
+        shown = (none if value is None else number(value, solution.digits) for value in self)
+        return [
+            *solution._statement(),
+            words("has these coefficients in the modes ") + typeset.tends(solution.system.variable, self._question.end),
+            typeset.table(zip((typeset.leading(like) + r"\,:" for like in self.like), shown, strict=True), "rl"),
+            *typeset.fewer(self.digits, solution.digits),
+            *typeset.assumed(solution.assumptions),
+        ]
 
     def __reduce__(self) -> tuple[Any, ...]:
         data = ([None if value is None else freeze(value) for value in column] for column in (self, self.limits))

@@ -1,22 +1,24 @@
 """Balls as numpy bounds, mpmath intervals and sympy sets, always rounded outward, and checks against closed forms."""
 
-import math
-import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from enum import StrEnum
 from fractions import Fraction
 from typing import Any
 
 import numpy
 import sympy
-from flint import acb, arb
+from flint import acb, arb, fmpq, fmpz
 from mpmath import iv, libmp
 from numpy.typing import ArrayLike, NDArray
 
 from rigorous_levinson.balls.convert import Ball, ends, exact
 from rigorous_levinson.balls.evaluate import ball
+from rigorous_levinson.balls.floats import float_ends
 from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.errors import InputError
+from rigorous_levinson.problem.read import read_expression
 
 
 class Verdict(StrEnum):
@@ -38,7 +40,7 @@ def verdict(enclosure: Ball, expr: sympy.Expr) -> Verdict:
     """
     bits = enclosure.bits() + LOW
     for _ in range(5):
-        with working(bits):
+        with working(bits), suppress(Singular):  # Arb gives up on some functions at a low precision
             inner, outer = acb(ball(expr)), acb(enclosure)
             if outer.is_finite() and outer.contains(inner):
                 return Verdict.YES
@@ -72,20 +74,22 @@ def to_sympy(value: Ball) -> sympy.Set:
     return real if isinstance(value, arb) else sympy.ComplexRegion(real * imag)
 
 
-def _float_below(part: arb) -> float:
-    """Return a float that no number in the ball is below."""
-    with working(LOW):
-        low = part.lower()
-        if abs(low) > sys.float_info.max:
-            return sys.float_info.max if low > 0 else -math.inf
-        guess = float(low) if abs(low) > math.ulp(0.0) else 0.0
-        while not arb(guess) <= low:
-            guess = math.nextafter(guess, -math.inf)
-        return guess
+class Exchangeable:
+    """For a result that is one ball: what `Values` has for several."""
 
+    def contains(self: Any, expression: Any) -> Any:
+        """Say whether the ball contains a constant, as text or in sympy: yes, no or undecided. A ball gets a bool."""
+        if isinstance(expression, arb | acb | fmpz | fmpq | int | float | complex):
+            return self.value.contains(expression)
+        return verdict(self.value, read_expression(expression, None))
 
-def _floats(part: arb) -> tuple[float, float]:
-    return _float_below(part), 0.0 - _float_below(part.neg(exact=True))
+    def to_mpmath(self: Any) -> Any:
+        """Return the ball as an `mpmath.iv` interval."""
+        return to_mpmath(self.value)
+
+    def to_sympy(self: Any) -> sympy.Set:
+        """Return the ball as a sympy interval, or a complex region, with rational ends."""
+        return to_sympy(self.value)
 
 
 def float_bounds(balls: Sequence[Ball], shape: tuple[int, ...]) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -94,9 +98,9 @@ def float_bounds(balls: Sequence[Ball], shape: tuple[int, ...]) -> tuple[NDArray
     >>> [float(side[0]) for side in float_bounds([arb("1e-400")], (1,))]
     [0.0, 5e-324]
     """
-    pairs: list[tuple[complex, ...]] = [_floats(value.real) for value in balls]
+    pairs: list[tuple[complex, ...]] = [float_ends(value.real) for value in balls]
     if any(isinstance(value, acb) for value in balls):
-        pairs = [tuple(map(complex, pair, _floats(value.imag))) for pair, value in zip(pairs, balls, strict=True)]
+        pairs = [tuple(map(complex, pair, float_ends(value.imag))) for pair, value in zip(pairs, balls, strict=True)]
     lower, upper = (numpy.array([pair[side] for pair in pairs]).reshape(shape) for side in (0, 1))
     return lower, upper
 

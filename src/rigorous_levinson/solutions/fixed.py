@@ -12,6 +12,7 @@ from rigorous_levinson.balls.convert import Uncertain, exact, to_fmpq
 from rigorous_levinson.balls.elementary import settled
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.display import typeset
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.formal.plan import Options, propose
 from rigorous_levinson.formal.survey import survey
@@ -29,8 +30,6 @@ from rigorous_levinson.solutions.endpoint_basis import as_frobenius
 from rigorous_levinson.solutions.modes import like_of, listing
 from rigorous_levinson.solutions.solution import Anchor, Evidence, Path, Solution
 from rigorous_levinson.stepping.carry import carry
-
-_PIECES = 256  # a range beyond X is enclosed in this many pieces
 
 
 @dataclass(frozen=True)
@@ -96,10 +95,24 @@ class AsymptoticSolution(Solution):
     @property
     def description(self) -> str:
         """Which solution this is, in a sentence."""
+        return self._words(write(self._like), str(self._condition.end))
+
+    @property
+    def _like(self) -> Any:
         condition, x = self._condition, self.system.variable
         mode = self._asymptote.modes[next(iter(self._asymptote.combination))]
-        like = like_of(mode, x, condition.end, self.system.scalar) if condition.like is None else condition.like
-        return self._words(write(like), str(condition.end))
+        return like_of(mode, x, condition.end, self.system.scalar) if condition.like is None else condition.like
+
+    def _statement(self) -> list[str]:
+        rows = typeset.asymptotic(self.system, self._like, self._condition.end, self.unique, self.digits)
+        return rows if self.unique else [*rows, *typeset.paragraph(self.description.partition(". ")[2])]
+
+    def _window(self) -> tuple[float | None, float, float]:
+        end = self._condition.end
+        with working(LOW):
+            home = float(ball(self._position(2 * self._asymptote.outline.base)).real)
+            origin = float(ball(end.point).real) if end.finite else 0.0
+        return home, origin, origin + (10 * end.side if end.finite else 10 if end.point > 0 else -10)
 
     def _words(self, like: str, end: str) -> str:
         with working(LOW):
@@ -188,7 +201,7 @@ class AsymptoticSolution(Solution):
             parts.append(super()._cover(near[0], joint, way, bits))
             far.append(joint)
         low, high = (ball(self._condition.end.distance(point)).real for point in far)
-        cuts = [low, *((low * (high / low) ** fmpq(k, _PIECES)).mid() for k in range(1, _PIECES)), high]
+        cuts = [low, *((low * (high / low) ** fmpq(k, self._pieces)).mid() for k in range(1, self._pieces)), high]
         for a, b in zip(cuts, cuts[1:], strict=False):  # however the cuts are rounded, the pieces cover the range
             parts.append(self._beyond(lambda a=a, b=b: a.union(b), bits)[0])  # type: ignore[misc]
         return hull(parts)

@@ -7,11 +7,14 @@ import sympy
 from flint import acb_mat, arb_mat
 
 from rigorous_levinson import progress
+from rigorous_levinson.display import typeset
+from rigorous_levinson.display.latex import formula, words
 from rigorous_levinson.display.saving import Destination, check_destination
 from rigorous_levinson.errors import InputError
 from rigorous_levinson.limits import check_digits
 from rigorous_levinson.problem.read import read_number, read_parameters, read_system
 from rigorous_levinson.problem.system import System
+from rigorous_levinson.problem.write import write
 from rigorous_levinson.proof.vectors import column, linear_balls
 from rigorous_levinson.solutions.accuracy import BUDGET, count_digits, refine
 from rigorous_levinson.solutions.certificate.values import Subject, certify_transition
@@ -32,6 +35,22 @@ class InitialValueSolution(Solution):
 
     def _anchor(self, bits: int) -> Anchor:
         return Anchor(self.start, *linear_balls(self.values), self.values)
+
+    def _statement(self) -> list[str]:
+        first, *rest = typeset.equation(self.system, self.start, *self.values)
+        given = r",\quad ".join(
+            rf"{typeset.component(self._label(k))}\!\left({formula(self.start)}\right) = {formula(value)}"
+            for k, value in enumerate(self.values)
+        )
+        return [
+            rf"\text{{The solution of}}\quad {first}",
+            words("with ") + given + words(f", to {self.digits} digits"),
+            *rest,
+        ]
+
+    def _heading(self) -> list[str]:
+        given = (f"{self._label(k)}({write(self.start)}) = {write(value)}" for k, value in enumerate(self.values))
+        return [self.system.text, ", ".join(given)]
 
     def _subject(self, writer: Writer) -> Subject:
         values = [writer.text(value) for value in self.values]

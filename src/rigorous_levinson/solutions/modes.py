@@ -1,7 +1,7 @@
 """How the solutions of an equation can behave at an end."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy
@@ -13,6 +13,8 @@ from rigorous_levinson.balls.asymptotic.monomial import LOG, UNIT, Monomial, X, 
 from rigorous_levinson.balls.asymptotic.series import Series
 from rigorous_levinson.balls.field import ONE, to_sympy
 from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.display import typeset
+from rigorous_levinson.display.latex import factor, words
 from rigorous_levinson.formal.heads import lead
 from rigorous_levinson.formal.sizes import depth_of, largest, magnitude
 from rigorous_levinson.formal.survey import survey
@@ -28,7 +30,7 @@ from rigorous_levinson.solutions.accuracy import BUDGET
 
 
 @dataclass(frozen=True)
-class Mode:
+class Mode(typeset.Typeset):
     """Some solution is like * (series + smaller terms). For a system, `series` has one entry for each component.
 
     `unique` says that only one solution is asymptotic to the mode.
@@ -38,6 +40,24 @@ class Mode:
     like: sympy.Expr
     series: sympy.Expr | tuple[sympy.Expr, ...]
     unique: bool
+    _shown: tuple[str, str] = field(default=("", ""), repr=False, compare=False)  # the expansion and the end, in LaTeX
+
+    def _cells(self) -> list[str]:
+        return [words(f"mode {self.index}:"), self._shown[0], words("unique" if self.unique else "not unique")]
+
+    def _typeset(self) -> list[str]:
+        label, expansion, count = self._cells()
+        return [r"\quad ".join([label, expansion, self._shown[1] + ",", count])]
+
+
+class Modes(typeset.Typeset, tuple[Mode, ...]):
+    """The modes of an equation, from the smallest to the largest."""
+
+    _system: System
+
+    def _typeset(self) -> list[str]:
+        first, *rest = typeset.equation(self._system)
+        return [rf"{first},\quad {self[0]._shown[1]}", *rest, typeset.table((mode._cells() for mode in self), "lll")]
 
 
 def _in_x(m: Monomial, x: sympy.Symbol, end: End) -> sympy.Expr:
@@ -85,6 +105,18 @@ def _series(remainder: Remainder, mode: Behaviour, scalar: bool) -> list[Series]
     return [Series.of(s.terms, larger(s.error, error and error * LOG ** (2 * len(frame.phases)))) for s in found]
 
 
+def _expansion(like: sympy.Expr, row: Sequence[Series], terms: int, system: System, end: End) -> str:
+    """Set a mode in LaTeX, with the terms of its series from the largest down."""
+    x, sums = system.variable, []
+    for s in row:
+        parts = [_sum([term], x, end) for term in descending(s)[:terms]]
+        sums.append(typeset.series(parts, len(s.terms) > terms or bool(s.error)))
+    if not system.scalar:
+        return rf"Y \sim {factor(like)}" + r"\begin{pmatrix}" + r"\\[3pt]{}".join(sums) + r"\end{pmatrix}"
+    text = factor(like) if sums == ["1"] else sums[0] if like == 1 else rf"{factor(like)}\left({sums[0]}\right)"
+    return rf"{typeset.component(system.unknown)} \sim {text}"
+
+
 def describe(system: System, end: End, terms: int) -> tuple[Mode, ...]:
     moved, x, margin, fast = end.move(system), system.variable, 2, UNIT
     errors = None
@@ -101,10 +133,14 @@ def describe(system: System, end: End, terms: int) -> tuple[Mode, ...]:
         if stuck or not short or margin > 8 * terms * max(1.0, float(outline.step)):
             break
     rows = [tuple(_sum(descending(s)[:terms], x, end) for s in row) for row in series]
-    return tuple(
-        Mode(k, like_of(found[j], x, end), rows[j][0] if system.scalar else rows[j], is_unique(found, j))
-        for k, j in enumerate(listed(found, end))
-    )
+    listing = []
+    for k, j in enumerate(listed(found, end)):
+        like = like_of(found[j], x, end)
+        shown = _expansion(like, series[j], terms, system, end), typeset.tends(x, end)
+        listing.append(Mode(k, like, rows[j][0] if system.scalar else rows[j], is_unique(found, j), shown))
+    result = Modes(listing)
+    result._system = system
+    return result
 
 
 def modes(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,10 @@ from rigorous_levinson.balls.asymptotic.series import Matrix
 from rigorous_levinson.balls.evaluate import rational
 from rigorous_levinson.balls.field import to_sympy
 from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.display import typeset
+from rigorous_levinson.display.canvas import check_axes
+from rigorous_levinson.display.convergence import draw_errors
+from rigorous_levinson.display.latex import formula, words
 from rigorous_levinson.errors import InputError
 from rigorous_levinson.formal.algorithm import Recurrences
 from rigorous_levinson.formal.realise import Realisation
@@ -24,6 +28,7 @@ from rigorous_levinson.problem.read import Parameters, read_expression, read_num
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.substitution import Substitution
 from rigorous_levinson.solutions.paper_bounds import LevinsonBounds
+from rigorous_levinson.solutions.paper_picture import error_bounds
 
 MAX_ORDER = 100
 
@@ -61,6 +66,13 @@ def _positive(value: Any, name: str, parameters: Parameters = None) -> fmpq:
     return rational(number)
 
 
+def _several(values: Any, name: str) -> list[Any]:
+    found = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    if not found:
+        raise InputError(f"{name} must not be empty")
+    return found
+
+
 def _hints(rho: sympy.Expr | None, size: int, large: Any, step: Any, rho_order: Any, lambda_order: Any) -> Hints:
     if rho == 0:
         raise InputError("rho must not be 0")
@@ -73,7 +85,7 @@ def _hints(rho: sympy.Expr | None, size: int, large: Any, step: Any, rho_order: 
     )
 
 
-class LevinsonSystem:
+class LevinsonSystem(typeset.Typeset):
     """Z' = rho (Lambda + R) Z, where Lambda is `diagonal` and R is `perturbation`, in sympy or as text.
 
     The paper's N, a, K and L are inferred, unless they are given as `large`, `step`, `rho_order` and `lambda_order`.
@@ -176,6 +188,35 @@ class LevinsonSystem:
         """Make M - 1 transformations, for M = order, which leave a remainder R_M = O(x^(-M a))."""
         return Transformation(self, check_whole(order, "order", 1, MAX_ORDER))
 
+    def plot(
+        self,
+        *,
+        orders: Iterable[int] = range(2, 8),
+        starts: Iterable[object] = (5, 10, 20, 40),
+        column: int | None = None,
+        ax: Any = None,
+    ) -> Any:
+        """Draw the proved bound (4.1) against X and M, or the bound (3.15) for the solution of one `column`.
+
+        `ax` is one of matplotlib's Axes, two of them, or a Figure. Return the first Axes.
+        """
+        ms = sorted({check_whole(order, "order", 1, MAX_ORDER) for order in _several(orders, "orders")})
+        xs = [to_sympy(x) for x in sorted({_positive(start, "start") for start in _several(starts, "starts")})]
+        check_axes(ax, 2)
+        found = error_bounds(lambda order: self.transform(order=order).prove, ms, xs, column)
+        label = r"bound (4.1) for $\|R_M\|$" if column is None else r"bound (3.15) for $\|\eta\|$"
+        return draw_errors(ax, ms, list(map(float, xs)), found, label + r" on $[X, \infty)$")
+
+    def _typeset(self) -> list[str]:
+        diagonal = r",\ ".join(map(formula, self.diagonal.diagonal()))
+        orders = {"n": self.size, "N": self.large, "a": self.step, "K": self.rho_order, "L": self.lambda_order}
+        return [
+            rf"Z' = \rho\,(\Lambda + R)\,Z,\qquad \rho = {formula(self.rho)},\qquad "
+            rf"\Lambda = \operatorname{{dg}}\left({diagonal}\right)",
+            f"R = {formula(self.perturbation)}",
+            r",\quad ".join(f"{letter} = {formula(value)}" for letter, value in orders.items() if value is not None),
+        ]
+
     def __repr__(self) -> str:
         large = f", L={self.lambda_order}" if self.large else ""
         return (
@@ -183,7 +224,7 @@ class LevinsonSystem:
         )
 
 
-class Transformation:
+class Transformation(typeset.Typeset):
     """Algorithms 4.1 and 4.2 for one system and one M. Indices are the paper's, so they start at 1.
 
     >>> steps = LevinsonSystem(1, [1, -1], [[0, "1/x"], ["1/x", 0]]).transform(order=3)
@@ -256,6 +297,14 @@ class Transformation:
     def prove(self, *, start: Any) -> LevinsonBounds:
         """Bound the remainder on all of [start, oo)."""
         return LevinsonBounds(self, _positive(start, "start"))
+
+    def _typeset(self) -> list[str]:
+        m, diagonal = self.order, r",\ ".join(map(formula, self.diagonal.diagonal()))
+        return [
+            rf"Z_{{{m}}}' = \rho\,(\Lambda_{{{m}}} + R_{{{m}}})\,Z_{{{m}}}"
+            + words(f" after {m - 1} transformation{'s' * (m != 2)}, where"),
+            rf"\Lambda_{{{m}}} = \operatorname{{dg}}\left({diagonal}\right)",
+        ]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Transformation, (self.system, self.order)

@@ -16,11 +16,15 @@ from rigorous_levinson.balls.convert import ends
 from rigorous_levinson.balls.evaluate import ball, rational
 from rigorous_levinson.balls.field import enclose, to_sympy
 from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.display import typeset
+from rigorous_levinson.display.figures import at_most
+from rigorous_levinson.display.latex import formula, words
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.formal.shape import deepen
 from rigorous_levinson.limits import check_whole
 from rigorous_levinson.problem.read import read_number
 from rigorous_levinson.problem.system import System
+from rigorous_levinson.problem.write import write
 from rigorous_levinson.progress import BudgetError
 from rigorous_levinson.proof.classical import Classical, beyond
 from rigorous_levinson.proof.frame import Bounds, Remainder
@@ -36,10 +40,9 @@ if TYPE_CHECKING:
     from rigorous_levinson.solutions.paper import Transformation
 
 _SPARE_DIGITS = 15  # aimed at beyond the bound (3.15), which shrinks further out
-_PIECES = 256  # into which a range of the half-line is cut
 
 
-class LevinsonBounds:
+class LevinsonBounds(typeset.Typeset):
     """The remainder R_M on [start, oo). Each bound is a ball of radius 0, and ||.|| is the largest absolute entry.
 
     >>> from rigorous_levinson.solutions.paper import LevinsonSystem
@@ -121,6 +124,10 @@ class LevinsonBounds:
         """Prove the dichotomy and (3.15) for the solution that belongs to Lambda[column], counting from 0."""
         return LevinsonSolution(self, check_whole(column, "column", 0, self._proof.size - 1))
 
+    def _typeset(self) -> list[str]:
+        norm = rf"\|R_{{{self._matrices.last}}}\|"
+        return [rf"I = \int_{{{formula(self.start)}}}^\infty |\rho|\,{norm} {at_most(self.integral)}"]
+
     def __reduce__(self) -> tuple[Any, ...]:
         return LevinsonBounds, (self._steps, self._proof.start)
 
@@ -191,6 +198,21 @@ class LevinsonSolution(Solution):
                     witness["size_depth"] = deepen(depth, lambda d: (change.growths(checked.remainder, d), d))[1]
         return Subject("paper", problem, {"unique": self.unique}, witness)
 
+    def _statement(self) -> list[str]:
+        first, *rest = typeset.equation(self.system)
+        return [
+            words("The one solution of" if self.unique else "A solution of") + rf"\quad {first}",
+            rf"\text{{with }}Z \sim {formula(self.growth)}\,e_{{{self.column}}},\qquad "
+            rf"\|\eta\| {at_most(self.eta_bound())}\text{{ on }}[{formula(self.start)}, \infty)",
+            *rest,
+        ]
+
+    def _heading(self) -> list[str]:
+        return [self.system.text, f"Z ~ {write(self.growth)} e_{self.column}, proved from X = {self.start}"]
+
+    def _window(self) -> tuple[float | None, float, float]:
+        return float(self.start), 0.0, 2 * float(self.start)
+
     def _room(self, point: sympy.Expr, bits: int) -> int:
         """Add to the precision what the exponential of a large phase takes away."""
         size = abs(self._bounds._proof.bounds.remainder.frame.phases[self.column].at(ball(point).real))
@@ -219,7 +241,7 @@ class LevinsonSolution(Solution):
         parts = [] if low else [super()._cover(start, self.start, way, bits)]
         low = low or self._bounds._proof.start
         with working(self._room(end, bits)):
-            for left, right in pairwise(low + (high - low) * k / _PIECES for k in range(_PIECES + 1)):
+            for left, right in pairwise(low + (high - low) * k / self._pieces for k in range(self._pieces + 1)):
                 parts.append(applied(*self._parts(arb(left).union(arb(right)), left)))
         return hull(parts)
 

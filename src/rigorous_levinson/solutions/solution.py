@@ -19,17 +19,20 @@ from rigorous_levinson.balls.breaks import compare
 from rigorous_levinson.balls.convert import Ball, Uncertain, ends, exact
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import working
+from rigorous_levinson.display import typeset
 from rigorous_levinson.display.saving import Destination, check_destination
 from rigorous_levinson.display.theorem import Theorem
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.limits import check_digits, check_whole
 from rigorous_levinson.problem.read import read_expression, read_number, read_parameters
 from rigorous_levinson.problem.system import System
+from rigorous_levinson.proof.certificate.values import component as component_name
+from rigorous_levinson.proof.certificate.values import name_of
 from rigorous_levinson.proof.step import Step
 from rigorous_levinson.solutions import endpoint, exchange
 from rigorous_levinson.solutions.accuracy import BUDGET, first_bits, refine
 from rigorous_levinson.solutions.best import within_budget
-from rigorous_levinson.solutions.certificate.values import Subject, certify
+from rigorous_levinson.solutions.certificate.values import Subject
 from rigorous_levinson.solutions.certificate.writer import Writer
 from rigorous_levinson.solutions.chart import Chart, Vector, applied, centred, hull, sweep
 from rigorous_levinson.solutions.exchange import Verdict
@@ -86,7 +89,7 @@ def _on_line(*points: sympy.Expr) -> bool:
     return all(p.is_Rational or (not p.has(Uncertain) and isinstance(ball(p), arb)) for p in points)
 
 
-class Solution(ABC):
+class Solution(typeset.Typeset, ABC):
     """One solution of a linear equation or system. Call it to get (y, y', ...), or the components of Y, as balls.
 
     Every radius is at most 10^-digits times the size of its value, or of the largest component for a value that can't
@@ -97,6 +100,7 @@ class Solution(ABC):
     assumptions: tuple[str, ...] = ()
     _problem: Problem | None = None  # without it, a parameter in a range is a plain ball
     _source: answers.Source | None = None
+    _pieces = 256  # into which a range is cut, where the solution is known directly
 
     def __init__(
         self,
@@ -127,7 +131,7 @@ class Solution(ABC):
                 return y._plain(point, way)
             return answers.tight(y._problem, (*way, point), y.digits, lambda: y._plain(point, way))
 
-        return within_budget(self, evaluate, lambda: f"at {point}")
+        return self._captioned(within_budget(self, evaluate, lambda: f"at {point}"), point)
 
     def derivative(self, x: object, *, by: object, path: Iterable[object] | None = None) -> Values:
         """Enclose the derivative of (y, y', ...) at x by a parameter, or by each of a list of them in turn.
@@ -140,7 +144,8 @@ class Solution(ABC):
         names, way = answers.read_names(by, self._parameters), answers.listed(path)
         read_number(x, parameters=self._parameters), read_path(way, self._parameters)
         with progress.budget(self.budget), working(first_bits(self.digits)):
-            return answers.derivative(self, names, [*(way or ()), x]).values
+            values = answers.derivative(self, names, [*(() if way is None else way), x]).values
+        return self._captioned(values, read_number(x, parameters=self._parameters), by=names)
 
     def _plain(self, point: sympy.Expr, way: Path) -> Values:
         """Enclose the solution, with each parameter in a range as a plain ball."""
@@ -172,13 +177,13 @@ class Solution(ABC):
                 values = self(target.point, path=way)
                 return values if component is None else values[rows[0]]
             values = endpoint.limit_values(self, target, way, rows)
-            return values if component is None else values[0]
+            return self._captioned(values, target.point) if component is None else values[0]
 
     def over(self, start: object, end: object, *, path: Iterable[object] | None = None) -> Values:
         """Enclose all the values on the straight segment between two exact points. `path` leads to `start`."""
         a, b = (read_number(x, parameters=self._parameters) for x in (start, end))
         way = read_path(path, self._parameters)
-        return within_budget(self, lambda y: y._over(a, b, way), lambda: f"from {a} to {b}")
+        return self._captioned(within_budget(self, lambda y: y._over(a, b, way), lambda: f"from {a} to {b}"), a, b)
 
     def bounds(self, points: ArrayLike, *, component: int | None = 0) -> tuple[NDArray[Any], NDArray[Any]]:
         """Return arrays of lower and upper bounds of y, rounded outward, at the exact values of the floats given.
@@ -220,16 +225,39 @@ class Solution(ABC):
             return Values([self.limit(point, component=component, path=way)], self.digits).contains(number)
 
     def certificate(
-        self, file: Destination | None = None, *, at: object, path: Iterable[object] | None = None
+        self, file: Destination | None = None, *, at: object, path: Iterable[object] | None = None, by: object = None
     ) -> Theorem:
         """Write a proof of the values at a point, or at each of a list of points or intervals, that `verify` can check.
 
         Return the theorem that it proves. With no `file` nothing is written; the theorem's `document` is the JSON.
+        With `by`, the proof is of the derivatives that `derivative` gives.
         """
+        from rigorous_levinson.solutions.parametric.certify import certify_varied
+
         if file is not None:
             check_destination(file)
         with progress.budget(self.budget), working(first_bits(self.digits)):
-            return certify(self, at, read_path(path, self._parameters))._saved(file)
+            names, way = [] if by is None else answers.read_names(by, self._parameters), answers.listed(path)
+            read_path(way, self._parameters)
+            places = list(at) if isinstance(at, Iterable) and not isinstance(at, str | sympy.Basic) else [at]
+            return certify_varied(self, places, [] if way is None else list(way), names)._saved(file)
+
+    def plot(
+        self,
+        start: object = None,
+        end: object = None,
+        *,
+        component: int = 0,
+        path: Iterable[object] | None = None,
+        ax: Any = None,
+    ) -> Any:
+        """Draw a band that is proved to hold the solution on a real range, and the band's width on a log axis.
+
+        With no range, one is chosen. `ax` is one of matplotlib's Axes, two of them, or a Figure. Return the first Axes.
+        """
+        from rigorous_levinson.solutions.picture import plot, read_span
+
+        return plot(self, read_span(start, end, self._parameters), component, read_path(path, self._parameters), ax=ax)
 
     def __repr__(self) -> str:
         return f"<solution of {self.system.text}, to {self.digits} digits>"
@@ -246,6 +274,26 @@ class Solution(ABC):
     def _subject(self, writer: Writer) -> Subject:
         """Say in a certificate which solution this is."""
         raise ProofError("there is no certificate for a solution of this kind; use solve or integrate")
+
+    def _typeset(self) -> list[str]:
+        return [*self._statement(), *typeset.assumed(self.assumptions)]
+
+    def _statement(self) -> list[str]:
+        """Say in rows of LaTeX which solution this is."""
+        return [*typeset.equation(self.system), *typeset.paragraph(getattr(self, "description", ""))]
+
+    def _heading(self) -> list[str]:
+        """Say in plain text which solution this is."""
+        return [self.system.text, getattr(self, "description", "")]
+
+    def _label(self, row: int) -> str:
+        return component_name(self.system, row).format(name_of(self.system).text)
+
+    def _window(self) -> tuple[float | None, float, float]:
+        """Return a real point at which the solution is known, and from where to where to look. With none, that is final."""
+        with working(bits := first_bits(self.digits)):
+            home = float(ball(self._anchored(bits).point).real)
+        return home, home, home + 10
 
     def _joint(self, bits: int) -> sympy.Expr:
         """Return the real point beyond which the solution is known directly, if `_is_carried` says there is one."""
@@ -288,6 +336,12 @@ class Solution(ABC):
         self._proofs: dict[tuple[Path, int], Evidence] = {}  # the first few, which a certificate may ask for again
         self._asked = 0
         self._span: Path = ()  # the least and the greatest real point asked for
+
+    def _captioned(self, values: Values, *place: sympy.Expr, by: Iterable[object] = ()) -> Values:
+        """Return the values, with what their display has to say of them."""
+        result, labels = Values(values, values.digits), tuple(map(self._label, range(self.system.size)))
+        result._caption = typeset.Caption(labels, place, self.digits, self.assumptions, tuple(map(str, by)))
+        return result
 
     def _anchored(self, bits: int) -> Anchor:
         if bits not in self._anchors:

@@ -7,13 +7,15 @@ import sympy
 from flint import acb_mat, arb_mat
 
 from rigorous_levinson.balls.convert import Ball, Frozen, freeze, thaw
+from rigorous_levinson.display import typeset
+from rigorous_levinson.display.figures import number
 from rigorous_levinson.limits import check_whole
 from rigorous_levinson.problem.read import read_expression
 from rigorous_levinson.solutions import exchange
 from rigorous_levinson.solutions.exchange import Verdict
 
 
-class Values(tuple[Ball, ...]):
+class Values(typeset.Typeset, tuple[Ball, ...]):
     """The tuple (y, y', ...) of balls at one point, or over one interval.
 
     `digits` is the number of digits that every component is proved to have. It is the number that was asked for,
@@ -21,6 +23,7 @@ class Values(tuple[Ball, ...]):
     """
 
     digits: int
+    _caption: typeset.Caption | None = None
 
     def __new__(cls, balls: Iterable[Ball], digits: int) -> "Values":
         self = super().__new__(cls, balls)
@@ -28,7 +31,10 @@ class Values(tuple[Ball, ...]):
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _thaw_values, ([freeze(value) for value in self], self.digits)
+        return _thaw_values, ([freeze(value) for value in self], self.digits), vars(self)
+
+    def _typeset(self) -> list[str]:
+        return typeset.values(self, self.digits, self._caption)
 
     def contains(self, expression: object, *, component: int = 0) -> Verdict:
         """Say whether a component's ball contains a constant, given as text or in sympy: yes, no or undecided."""
@@ -48,8 +54,12 @@ def _thaw_values(data: Sequence[Frozen], digits: int) -> Values:
     return Values(map(thaw, data), digits)
 
 
-class _Digits:
+class _Digits(typeset.Typeset):
     digits: int
+
+    def _typeset(self: Any) -> list[str]:
+        places = [(i, j) for i in range(self.nrows()) for j in range(self.ncols())]
+        return [typeset.equalities((f"M_{{{i},{j}}}", number(self[i, j], self.digits)) for i, j in places)]
 
     def __reduce__(self: Any) -> tuple[Any, ...]:
         return _thaw_matrix, (freeze(self), self.digits)

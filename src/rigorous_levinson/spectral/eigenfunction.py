@@ -14,6 +14,8 @@ from rigorous_levinson.balls.breaks import compare, has_breaks
 from rigorous_levinson.balls.convert import Uncertain, exact, to_fmpq
 from rigorous_levinson.balls.evaluate import ball, rational
 from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.display import typeset
+from rigorous_levinson.display.latex import words
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.formal.plan import Options
 from rigorous_levinson.limits import check_whole
@@ -27,7 +29,7 @@ from rigorous_levinson.proof.prufer import Blurred
 from rigorous_levinson.proof.signs import is_regular, is_smooth
 from rigorous_levinson.proof.vectors import Vector, applied, hull
 from rigorous_levinson.solutions.accuracy import count_digits, first_bits
-from rigorous_levinson.solutions.endpoint import NoLimit, measured
+from rigorous_levinson.solutions.endpoint import NoLimit
 from rigorous_levinson.solutions.fixed import AsymptoticSolution
 from rigorous_levinson.solutions.solution import Anchor, Path, Solution
 from rigorous_levinson.solutions.values import Values
@@ -72,6 +74,7 @@ class Eigenfunction(Solution):
         system = request.problem.system(exact(value))
         super().__init__(system, digits=request.digits, budget=request.budget, parameters=request.parameters)
         self.problem, self.index = request.problem, index
+        self._near = float(value)
         self._finder: Finder | None = None
         self._levels: list[_Level | None] = []
 
@@ -80,6 +83,20 @@ class Eigenfunction(Solution):
 
     def __repr__(self) -> str:
         return f"<eigenfunction {self.index} of {self.problem.text}, to {self.digits} digits>"
+
+    def _statement(self) -> list[str]:
+        return [words(f"Eigenfunction {self.index}, of norm 1, of"), *typeset.sturm_liouville(self.problem)]
+
+    def _heading(self) -> list[str]:
+        return [self.problem.text, f"eigenfunction {self.index}"]
+
+    def _label(self, row: int) -> str:
+        return ("y", "y'" if self.problem.p == 1 else "p y'")[row]
+
+    def _window(self) -> tuple[float | None, float, float]:
+        from rigorous_levinson.spectral.picture import window
+
+        return None, *window(self.problem, [self._near])
 
     def _make_level(self, bits: int) -> _Level:
         finder = self._finder = self._finder or Finder(self.problem)
@@ -124,7 +141,7 @@ class Eigenfunction(Solution):
                 with working(2 * level.bits + LOW), suppress(Blurred):
                     first, *others = evaluate(level)
                     values = hull([first, *others]) if others else first
-                    digits = count_digits(measured(values)[0], self.digits)
+                    digits = count_digits(values, self.digits)
                     if self.problem.uncertain or self.digits == (
                         count_digits([level.length], self.digits) if ranged else digits
                     ):

@@ -10,6 +10,9 @@ from flint import acb, arb
 
 from rigorous_levinson import progress
 from rigorous_levinson.balls.convert import Frozen, Uncertain, freeze, thaw
+from rigorous_levinson.display import typeset
+from rigorous_levinson.display.figures import number
+from rigorous_levinson.display.latex import formula
 from rigorous_levinson.display.saving import Destination, check_destination
 from rigorous_levinson.display.theorem import Theorem
 from rigorous_levinson.errors import InputError, ProofError
@@ -19,17 +22,18 @@ from rigorous_levinson.problem.sturm import SturmLiouville, read_problem
 from rigorous_levinson.problem.write import write
 from rigorous_levinson.proof.weyl import Descent
 from rigorous_levinson.solutions.accuracy import BUDGET, refine
+from rigorous_levinson.solutions.exchange import Exchangeable
 from rigorous_levinson.spectral.descent import Descender
-from rigorous_levinson.spectral.spectrum import Request
+from rigorous_levinson.spectral.spectrum import Request, is_several
 
 
-class MValue(acb):
+class MValue(typeset.Typeset, Exchangeable, acb):
     """A ball that contains m at lambda = `at`. It has `digits` digits, measured against 1 if it contains 0."""
 
     at: sympy.Expr
     digits: int
     _request: Request
-    _descent: Descent
+    _descent: Descent | None  # a pickle leaves it out, and it is found again if it is needed
 
     @property
     def value(self) -> acb:
@@ -45,13 +49,16 @@ class MValue(acb):
         """Write a proof of this value that `verify` can check, and return the theorem."""
         return MValues([self], self._request).certificate(file)
 
+    def _typeset(self) -> list[str]:
+        return MValues([self], self._request)._typeset()
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return _thaw, (freeze(self), self.digits, self._request, self._descent)
+        return _thaw, (freeze(self), self.at, self.digits, self._request, None)
 
 
-def _make(value: acb, digits: int, request: Request, descent: Descent) -> MValue:
+def _make(value: acb, at: sympy.Expr, digits: int, request: Request, descent: Descent | None) -> MValue:
     result = MValue(value)
-    result.at, result.digits, result._request, result._descent = descent.value, digits, request, descent
+    result.at, result.digits, result._request, result._descent = at, digits, request, descent
     return result
 
 
@@ -59,7 +66,7 @@ def _thaw(data: Frozen, *rest: Any) -> MValue:
     return _make(thaw(data), *rest)
 
 
-class MValues(tuple[MValue, ...]):
+class MValues(typeset.Typeset, tuple[MValue, ...]):
     """Values of the m-function of one problem, in the order in which they were asked for."""
 
     _request: Request
@@ -76,7 +83,17 @@ class MValues(tuple[MValue, ...]):
         if file is not None:
             check_destination(file)
         with progress.budget(self._request.budget):
-            return certify_m(self._request, [(each, each.digits, each._descent) for each in self])._saved(file)
+            request = self._request
+            found = [m if m._descent else _enclose(Descender(request.problem), request, m.at) for m in self]
+            return certify_m(request, [(m, m.digits, m._descent) for m in found if m._descent])._saved(file)
+
+    def _typeset(self) -> list[str]:
+        wanted = self._request.digits
+        return [
+            *typeset.sturm_liouville(self._request.problem),
+            typeset.equalities((rf"m\!\left({formula(value.at)}\right)", number(value, wanted)) for value in self),
+            *typeset.fewer(min((value.digits for value in self), default=wanted), wanted),
+        ]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return MValues, (tuple(self), self._request)
@@ -98,7 +115,7 @@ def _enclose(descender: Descender, request: Request, value: sympy.Expr) -> MValu
 
     uncertain = request.problem.uncertain or value.has(Uncertain)
     (descent, found), digits = refine(attempt, measured, request.digits, uncertain=uncertain)
-    return _make(found, digits, request, descent)
+    return _make(found, value, digits, request, descent)
 
 
 def m_function(
@@ -125,11 +142,10 @@ def m_function(
     request = Request(problem, check_digits(digits), budget, read_parameters(parameters))
     if isinstance(at, Mapping | set | frozenset):
         raise InputError("at is one value of lambda, or a list of them")
-    several = isinstance(at, Iterable) and not isinstance(at, str) and getattr(at, "shape", None) != ()
-    values = [read_number(each, parameters=parameters) for each in (at if several else [at])]  # type: ignore[attr-defined]
+    values = [read_number(each, parameters=parameters) for each in (at if is_several(at) else [at])]
     with progress.budget(budget):
         descender, found = Descender(problem), []
         for value in values:
             progress.report("the m-function", len(found), len(values))
             found.append(_enclose(descender, request, value))
-    return MValues(found, request) if several else found[0]
+    return MValues(found, request) if is_several(at) else found[0]

@@ -13,7 +13,7 @@ from rigorous_levinson.balls.asymptotic.growth import descending
 from rigorous_levinson.balls.constants import I
 from rigorous_levinson.balls.convert import Uncertain, exact, to_fmpq
 from rigorous_levinson.balls.evaluate import ball, rational
-from rigorous_levinson.balls.field import Element, enclose, real_sign, to_sympy
+from rigorous_levinson.balls.field import Element, real_sign, to_sympy
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.formal.plan import Options
@@ -36,6 +36,19 @@ _MOST_PATCHES, _DEEPEST = 256, 12
 _LONGEST_LEG = 40  # e-folds between the complex start and the real one
 
 
+def _near_one(frequency: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    """Return a rational multiple of a power of the varying factor of a real frequency, near 1 on the ranges."""
+    ranges = frequency.atoms(Uncertain)
+    varying = sympy.factor(frequency).as_independent(*ranges, as_Add=False)[1]
+    varying = varying if ball(varying).real > 0 else -varying
+    positive = {u: sympy.Dummy(positive=True) for u in ranges if u.real[0] > 0}
+    power = (varying.xreplace(positive) ** exponent).xreplace({dummy: u for u, dummy in positive.items()})
+    typical = 1 / ball(power.xreplace({u: centre(u) for u in ranges})).real
+    with working(8):
+        root = exact(to_fmpq(typical.sqrt().mid()))
+    return root**2 * power
+
+
 def steadying_scale(asymptote: Asymptote) -> sympy.Expr:
     """Return s such that a frequency that moves with the parameters stands still in t / s, or else 1."""
     phases = asymptote.outline.frame.phases
@@ -44,15 +57,13 @@ def steadying_scale(asymptote: Asymptote) -> sympy.Expr:
             for m, c in descending(phase - phases[asymptote.modes[index].head.column])[:1]:
                 steady = m.rate or m.log or isinstance(m.power, Element) or m.trend <= 0
                 if not steady and to_sympy(c).has(Uncertain) and real_sign(c) == 0:
-                    with working(8):
-                        typical = to_fmpq((+enclose(c).imag).mid())
-                    return to_sympy(typical / (c * -I)) ** (1 / to_sympy(m.power))
+                    return _near_one(to_sympy(c * -I), -1 / to_sympy(m.power))
     return sympy.S.One
 
 
 @dataclass(frozen=True)
 class Crude:
-    """The witnesses of a continuation: its scale, its start and precision, and the steps from scale * start to start."""
+    """The witnesses of a continuation: its scale, start and precision, and the steps from scale * start to start."""
 
     scale: sympy.Expr
     start: fmpq
@@ -157,6 +168,9 @@ class Patchwork(Solution):
             return patch.description
         count = "The one solution" if self.unique else "One of many solutions"
         return f"{count} with the behaviour of mode {condition.mode} as {self.system.variable} -> {condition.end}."
+
+    def _window(self) -> tuple[float | None, float, float]:
+        return self._patches[0]._window()
 
     def _hull(self, ask: Callable[[AsymptoticSolution], Vector]) -> Values:
         found = [ask(patch) for patch in self._patches]

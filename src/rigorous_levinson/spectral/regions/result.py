@@ -15,9 +15,15 @@ from rigorous_levinson import progress
 from rigorous_levinson.balls.convert import Frozen, freeze, thaw
 from rigorous_levinson.balls.precision import LOW, bits_for, working
 from rigorous_levinson.balls.rectangle import Rectangle
+from rigorous_levinson.display import typeset
+from rigorous_levinson.display.canvas import check_axes
+from rigorous_levinson.display.contour import draw_contours
+from rigorous_levinson.display.figures import number
 from rigorous_levinson.problem.pencil import Pencil
 from rigorous_levinson.proof.evans.count import around
+from rigorous_levinson.solutions.exchange import Exchangeable
 from rigorous_levinson.spectral.regions.patch import Count
+from rigorous_levinson.spectral.regions.picture import fine_contour
 from rigorous_levinson.spectral.regions.places import spot
 from rigorous_levinson.spectral.regions.search import locate, tiles
 
@@ -49,7 +55,7 @@ class Question:
         return RegionSpectrum(values, self, [_contour(each) for each in counts], (counts, found))
 
 
-class ComplexEigenvalue(acb):
+class ComplexEigenvalue(typeset.Typeset, Exchangeable, acb):
     """A ball that contains `multiplicity` eigenvalues, counted with multiplicity.
 
     Its radius is at most 10^-digits max(1, |lambda|). `digits` is fewer than asked for only if an input is an interval.
@@ -62,6 +68,10 @@ class ComplexEigenvalue(acb):
     def value(self) -> acb:
         """The plain ball."""
         return acb(self)
+
+    def _typeset(self) -> list[str]:
+        note = rf"\qquad\text{{multiplicity {self.multiplicity}}}" * (self.multiplicity > 1)
+        return [rf"\lambda = {number(self, self.digits)}{note}"]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _thaw_value, (freeze(self), self.multiplicity, self.digits)
@@ -85,7 +95,7 @@ def _contour(count: Count) -> list[tuple[Frozen, Frozen]]:
         return [(freeze(arc.piece.ball()), freeze(arc.value)) for arc in around(count.edges)]
 
 
-class RegionSpectrum(tuple[ComplexEigenvalue, ...]):
+class RegionSpectrum(typeset.Typeset, tuple[ComplexEigenvalue, ...]):
     """All the eigenvalues in a rectangle, by their real parts and then their imaginary parts."""
 
     _question: Question
@@ -125,6 +135,24 @@ class RegionSpectrum(tuple[ComplexEigenvalue, ...]):
         assert proof is not None
         with progress.budget(self._question.budget):
             return certify(self._question, *proof, self)._saved(file)
+
+    def plot(self, *, ax: Any = None) -> Any:
+        """Draw the region with its eigenvalues, and the image of its edge under the Evans function.
+
+        `ax` is two of matplotlib's Axes or a Figure, or one Axes for the image alone. Return the Axes of the image.
+        """
+        check_axes(ax, 2)
+        with progress.budget(self._question.budget):
+            contours = list(map(fine_contour, self._proof[0])) if self._proof else self.contours
+        return draw_contours(ax, contours, [(complex(value.mid()), value.multiplicity) for value in self])
+
+    def _typeset(self) -> list[str]:
+        question = self._question
+        return [
+            *typeset.in_region(question.pencil, self.region, self.total),
+            *(row for value in self for row in value._typeset()),
+            *typeset.fewer(min((value.digits for value in self), default=question.digits), question.digits),
+        ]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RegionSpectrum, (tuple(self), self._question, self._contours)
