@@ -157,6 +157,22 @@ def test_gauss_sum_is_a_limit_although_the_slope_has_none():
     holds(solution(0)[1], arb(fmpq(1, 8)), 30)
 
 
+def test_the_limit_where_a_coefficient_is_flat():
+    holds(rl.integrate("y' = (exp(-1/x)/x^2) y", 1, [1], digits=30, budget=60)(0)[0], (-arb(-1).exp()).exp(), 30)
+
+
+def test_a_logarithm_in_a_coefficient_with_a_pole():
+    # exp(x log(x)^2) solves this. Its expansion 1 + x log(x)^2 + ... has no term in x alone.
+    equation = "y'' = ((2 log(x) + 2)/x + (log(x)^2 + 2 log(x))^2) y"
+    holds(rl.solve(equation, like=1, to=0, digits=12)(2)[0], (2 * arb(2).log() ** 2).exp(), 12)
+
+
+def test_exponents_in_the_field_of_the_coefficients_are_written_plainly():
+    for exponents in ([sympy.sqrt(3) + k for k in (5, 1, 0)], [1 + I, -1 - I]):
+        found = rl.modes(euler_equation(exponents, {1: [1]}), to=0, terms=1)
+        assert [mode.like for mode in found] == [x**s for s in exponents]
+
+
 def test_limits_at_infinity():
     holds(rl.integrate("y'' + 2x y' = 0", 0, [0, 1], digits=40).limit("-oo")[0], -arb.pi().sqrt() / 2, 40)
     holds(rl.integrate("y' = y/(1 + x^2)", 0, [1], digits=40).limit("oo")[0], (arb.pi() / 2).exp(), 40)
@@ -187,6 +203,7 @@ def test_an_end_is_not_approached_from_a_complex_point():
     [
         ("sqrt(x)", 0, 1, "2/3"),
         ("log(x)", 1, 0, "1"),
+        ("exp(-1/x)/x^3", 0, 1, "2/E"),
         ("sqrt(x)", 0, -1, "-2 I/3"),
         ("Abs(x)^(-1/3)", -1, 8, "15/2"),
         ("sqrt(2 - x^2)", "sqrt(2)", 0, "-pi/2"),
@@ -198,7 +215,7 @@ def test_an_integrable_singular_point_is_passed(entry, start, end, integral):
     assert isinstance(value, arb) == ("I" not in integral)
 
 
-@pytest.mark.parametrize("entry", ["x^(-3/2)", "log(x)/x", "1/x + sqrt(x)", "sqrt(x) + 1/(x - 2^-90)"])
+@pytest.mark.parametrize("entry", ["x^(-3/2)", "log(x)/x", "1/x + sqrt(x)", "sqrt(x) + 1/(x - 2^-90)", "sin(1/x)"])
 def test_any_other_singular_point_stops_the_path(entry):
     with pytest.raises(rl.ProofError, match="singular point"):
         rl.transition(f"y' = ({entry}) y", 0, 1)

@@ -37,8 +37,9 @@ class Gauged:
         return Gauged(matrix, product(self.right, right), product(left, self.left))
 
 
-def _edges(matrix: Matrix) -> list[tuple[int, int, Monomial]]:
-    edges = [(i, j, magnitude(e.order)) for i, row in enumerate(matrix) for j, e in enumerate(row) if e.order]
+def _edges(matrix: Matrix, room: Monomial) -> list[tuple[int, int, Monomial]]:
+    orders = [(i, j, e.order) for i, row in enumerate(matrix) for j, e in enumerate(row) if e.order]
+    edges = [(i, j, magnitude(m) * (room if m.log and i != j else UNIT)) for i, j, m in orders]
     return edges + [(i, i, X.inverse) for i in range(len(matrix))]  # differentiation itself has the order 1/x
 
 
@@ -51,9 +52,12 @@ def _longer(walks: list[Monomial], edges: list[tuple[int, int, Monomial]]) -> li
     return [best[i] for i in range(len(walks))]
 
 
-def _slope(matrix: Matrix) -> tuple[Monomial, list[Monomial]]:
-    """Return the largest cycle mean, by Karp's formula, and a shear that brings every entry down to it."""
-    size, edges = len(matrix), _edges(matrix)
+def _slope(matrix: Matrix, room: Monomial = UNIT) -> tuple[Monomial, list[Monomial]]:
+    """Return the largest cycle mean, by Karp's formula, and a shear that brings every entry down to it.
+
+    An entry with a logarithm counts as `room` times larger than it is.
+    """
+    size, edges = len(matrix), _edges(matrix, room)
     walks = [[UNIT] * size]
     for _ in range(size):
         walks.append(_longer(walks[-1], edges))
@@ -71,8 +75,18 @@ def _slope(matrix: Matrix) -> tuple[Monomial, list[Monomial]]:
 
 def shear(state: Gauged) -> tuple[Gauged, Monomial]:
     """Shear until every entry is O(m), up to logarithms, for the least m >= 1/x that a shear can reach."""
+    state, mean = _shear(state, UNIT)
+    if any(e.order and e.order.log and compare(magnitude(e.order), mean) == 0 for row in state.matrix for e in row):
+        # A logarithm that lies on no steepest cycle, as in y'' = y log(x)/x at 0, can be sheared below the mean.
+        for room in (X ** (ONE / 2**k) for k in range(5)):
+            if compare(_slope(state.matrix, room)[0], mean) == 0:
+                return _shear(state, room)
+    return state, mean
+
+
+def _shear(state: Gauged, room: Monomial) -> tuple[Gauged, Monomial]:
     while True:
-        mean, scales = _slope(state.matrix)
+        mean, scales = _slope(state.matrix, room)
         if all(compare(scale, UNIT) == 0 for scale in scales):
             return state, mean
         matrix = tuple(

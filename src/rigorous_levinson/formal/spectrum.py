@@ -7,7 +7,7 @@ import sympy
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from rigorous_levinson.balls import constants
-from rigorous_levinson.balls.convert import to_fmpq
+from rigorous_levinson.balls.convert import Uncertain, to_fmpq
 from rigorous_levinson.balls.field import (
     ONE,
     ZERO,
@@ -63,8 +63,12 @@ def _factor(polynomial: Polynomial) -> Polynomial | None:
     elif len(polynomial) > 3 or any(map(_is_transcendental, polynomial)):
         z = sympy.Dummy("z")
         expr = sympy.Add(*(to_sympy(c) * z**k for k, c in enumerate(polynomial))).as_numer_denom()[0]
+        surds = {power for power in expr.atoms(sympy.Pow) if power.base.is_Integer and power.exp is sympy.S.Half}
+        others = expr.xreplace(dict.fromkeys([*surds, sympy.I, z], sympy.Dummy())).as_poly()
+        plain = len(surds) == 1 and others is not None and len(others.gens) == 1
+        options = {"extension": True} if plain else {}  # such as for the exponents sqrt(3) + k at a singular point
         try:
-            parts = [part for part, _ in sympy.factor_list(expr)[1] if part.has(z)]
+            parts = [part for part, _ in sympy.factor_list(expr, **options)[1] if part.has(z)]
         except sympy.polys.polyerrors.BasePolynomialError:
             return None
         found = tuple(map(constants.number, sympy.Poly(parts[0], z).all_coeffs()[::-1]))
@@ -74,8 +78,22 @@ def _factor(polynomial: Polynomial) -> Polynomial | None:
 
 
 def _radicals(value: Number, degree: int) -> list[Number]:
+    if isinstance(value, Element) and (expr := to_sympy(value)).has(Uncertain):
+        # Take perfect powers out: the tower cannot learn that sqrt(k^2) = k without dividing by what may be 0.
+        powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(sympy.factor(expr)))
+        outside = sympy.Mul(*(b ** int(e / degree) for b, e in powers if e.is_Integer and b.has(Uncertain)))
+        if outside != 1:
+            factor = constants.number(outside)
+            return [factor * root for root in _plain_radicals(value / factor**degree, degree)]
+    return _plain_radicals(value, degree)
+
+
+def _plain_radicals(value: Number, degree: int) -> list[Number]:
     left = int(nonzero(value).real < 0)  # keeps away from the branch cut
     first = constants.power(-value if left else value, fmpq(1, degree))
+    if degree == 2 and isinstance(value, Element) and value.generator.expr is sympy.I:
+        short = sympy.expand(sympy.sqrt(to_sympy(-value if left else value)))  # 1 + I for sqrt(2 I)
+        first = constants.number(short) if all(part.is_Rational for part in short.as_real_imag()) else first
     return [first * constants.turn(fmpq(2 * k + left, degree)) for k in range(degree)]
 
 

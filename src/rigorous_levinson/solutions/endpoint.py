@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING, TypeVar
@@ -13,9 +14,10 @@ from flint import arb
 from rigorous_levinson import progress
 from rigorous_levinson.balls.breaks import compare
 from rigorous_levinson.balls.convert import Ball, Uncertain, exact
-from rigorous_levinson.balls.evaluate import ball, value
-from rigorous_levinson.balls.precision import working
-from rigorous_levinson.balls.walk import Singular
+from rigorous_levinson.balls.evaluate import Values as Balls
+from rigorous_levinson.balls.evaluate import ball
+from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.balls.walk import Singular, walker
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.formal.plan import Options, propose
 from rigorous_levinson.problem.end import End, read_end
@@ -24,16 +26,17 @@ from rigorous_levinson.problem.write import write
 from rigorous_levinson.proof.asymptote import Asymptote, Tail
 from rigorous_levinson.proof.certificate.values import component, name_of
 from rigorous_levinson.proof.endpoint import Basis, Entries, Expanded, NotSolved, measured
+from rigorous_levinson.proof.step_equation import localise
 from rigorous_levinson.solutions.accuracy import first_bits, refine
 from rigorous_levinson.solutions.endpoint_basis import find_basis
 from rigorous_levinson.solutions.modes import like_of
 from rigorous_levinson.solutions.values import Values
-from rigorous_levinson.stepping.segment import segments
 
 if TYPE_CHECKING:
     from rigorous_levinson.solutions.solution import Evidence, Path, Solution
 
 T = TypeVar("T")
+_DEGREE = 12
 
 
 class NoLimit(ProofError):
@@ -86,15 +89,11 @@ def read_target(solution: Solution, given: object, way: Path) -> tuple[End, bool
 
 def is_regular(system: System, end: End) -> bool:
     """Say whether Taylor series reach right up to the end. This only chooses between two proofs."""
-    if not end.finite:
-        return False
-    try:
-        parts = segments(system, [end.position(sympy.Integer(2) ** 80), end.point], 32)
-    except progress.BudgetError:
-        raise
-    except ProofError:
-        return False
-    return parts[-1].crossing is None
+    for halvings in (40, 160) if end.finite else ():
+        with suppress(Singular), working(2 * halvings + LOW):
+            localise(system, end.position(sympy.Integer(2) ** halvings), end.point, _DEGREE, anchor=1)
+            return True
+    return False
 
 
 def is_reached(solution: Solution, end: End, way: Path) -> bool:
@@ -201,9 +200,13 @@ def _radicands(system: System) -> set[sympy.Expr]:
     return {n.args[0] for n in nodes if n.args[0].has(system.variable) and not (n.is_Pow and n.exp.is_Integer)}
 
 
-def _may_branch(system: System, point: sympy.Expr) -> bool:
+def _is_suspect(system: System, point: sympy.Expr) -> bool:
+    """Guess quickly whether a coefficient has no value at the point, or has a branch point there."""
+    at = walker(system.variable, Balls(ball(point)))
     try:
-        return any(value(part, system.variable, ball(point)).contains(0) for part in _radicands(system))
+        for row in system.rows:
+            list(map(at, row))
+        return any(at(part).contains(0) for part in _radicands(system))
     except Singular:
         return True
 
@@ -212,8 +215,8 @@ def value_or_limit(
     solution: Solution, point: sympy.Expr, way: Path, plain: Callable[[], T], limit: Callable[[End], T]
 ) -> T:
     """Return `plain()`, or at a real singular point the `limit` from the side of the path."""
-    # The integrator may get to a branch point too, but a Frobenius series is far quicker.
-    end = singular_end(solution, point, way) if _may_branch(solution.system, point) else None
+    # The integrator is slow to get to a branch point, and slow to give up at an irregular one.
+    end = singular_end(solution, point, way) if _is_suspect(solution.system, point) else None
     if end is None:
         try:
             return plain()
