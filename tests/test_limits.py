@@ -46,6 +46,18 @@ def test_a_taylor_model_that_would_fill_the_memory_is_refused():
         rl.integrate("y'' = sin(x) y", 0, [1, 0], digits=100_000)(1)
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: rl.connection("x^2 y'' = (1e400 + x^2) y", mode=0, at=0),
+        lambda: rl.eigenvalues("1e-400 x^2", on=("-oo", "oo"), index=0),
+    ],
+)
+def test_a_number_beyond_the_floats_is_a_refusal(call):
+    with pytest.raises(rl.ProofError, match="scale the problem"):
+        call()
+
+
 @pytest.fixture
 def _short_of_time(monkeypatch):
     """A clock by which a budget of 10 s runs out as soon as the work needs 500 bits, and so does the overtime."""

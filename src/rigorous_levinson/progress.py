@@ -49,6 +49,8 @@ def budget(seconds: float | None) -> Iterator[None]:
     token = _deadline.set(deadline)
     try:
         yield
+    except OverflowError as error:  # every search runs inside a budget, and may guess in floats
+        raise ProofError("a number is too large or too small for the search; scale the problem") from error
     finally:
         _deadline.reset(token)
 
