@@ -160,9 +160,12 @@ def _exponential(term: sympy.Expr) -> Number:
         return power(number(rest.args[0]), rational(factor))
     p, q = int(factor.p), int(factor.q)
     if max(abs(p), q) > _DEGREE:
-        return _opaque(sympy.exp(term))
+        rest, p, q = abs(factor) * rest, -1 if p < 0 else 1, 1
     expr = sympy.exp(rest)
-    mirror = (lambda: inverse(_exponential(rest))) if rest.is_imaginary else None
+    with working(LOW):
+        ball(expr)  # names a pole or an unknown function now
+        turning = rest.is_imaginary or ball(rest).real.is_zero()
+    mirror = (lambda: inverse(_exponential(rest))) if turning else None
     unit = _generator(("exp", rest), None, lambda: expr, lambda: ball(expr), mirror)
     if q > 1:
         part = sympy.exp(rest / q)

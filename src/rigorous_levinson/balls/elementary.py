@@ -44,6 +44,8 @@ def function(name: str, a: Ball) -> Ball:
         result = method(a.lower()).union(method(a.upper())) if name in _MONOTONE and _is_wide(a) else method(a)
         if result.is_finite():
             return settled(result)
+    if name == "sqrt" and acb(a).rel_accuracy_bits() < 16 and not meets_cut(name, a):
+        return settled((acb(a).log() / 2).exp())  # Arb's own imaginary radius is the root of the ball's
     return settled(getattr(acb(a), name)())
 
 

@@ -11,6 +11,7 @@ import typer
 from ..balls.convert import Uncertain
 from ..balls.printing import enclosure, human
 from ..display.saving import check_destination
+from ..errors import InputError
 from ..problem.read import read_expression, read_number, read_range
 from ..problem.system import System
 from ..solutions.gauged import GaugedSolution

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from rigorous_levinson.balls.asymptotic.monomial import UNIT, Monomial
 from rigorous_levinson.balls.asymptotic.series import Matrix, Series
-from rigorous_levinson.balls.field import ONE, ZERO, Element, inverse, is_zero
+from rigorous_levinson.balls.field import ONE, ZERO, Element, Number, enclose, inverse, is_zero
 
 Array = NDArray[Any]
 Layers = Mapping[Monomial, Array]  # the sum of monomial * matrix
@@ -28,6 +28,14 @@ def vanishes(matrix: Array) -> bool:
     return all(map(is_zero, matrix.flat))
 
 
+def _risk(pivot: Number) -> float:
+    """A rational pivot is cheap, and surely not 0. Of the others, prefer one that no parameter brings near 0."""
+    if not isinstance(pivot, Element):
+        return -2
+    value = enclose(pivot)
+    return -round(float(value.abs_lower() / value.abs_upper()), 2) if value.abs_lower() > 0 else 0
+
+
 def echelon(matrix: Array) -> tuple[Array, list[int]]:
     """Return the reduced row echelon form, and its pivot columns."""
     rows = matrix.copy()
@@ -38,7 +46,7 @@ def echelon(matrix: Array) -> tuple[Array, list[int]]:
         if not usable:
             rows[i:, j] = ZERO
             continue
-        k = min(usable, key=lambda k: isinstance(rows[k, j], Element))  # a rational pivot is cheap, and surely not 0
+        k = min(usable, key=lambda k: _risk(rows[k, j]))
         rows[[i, k]] = rows[[k, i]]
         rows[i, j:] = rows[i, j:] * inverse(rows[i, j])
         for k in range(len(rows)):

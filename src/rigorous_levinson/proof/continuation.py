@@ -14,7 +14,7 @@ from rigorous_levinson.balls.asymptotic.series import NOTHING, Matrix, Series, V
 from rigorous_levinson.balls.breaks import has_breaks
 from rigorous_levinson.balls.convert import Ball, Uncertain, exact
 from rigorous_levinson.balls.evaluate import ball
-from rigorous_levinson.balls.field import ONE, Element, Number, enclose, is_zero, to_sympy
+from rigorous_levinson.balls.field import ONE, ZERO, Number, is_zero, to_sympy
 from rigorous_levinson.balls.walk import BRANCHING, branch, walker
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.system import System
@@ -67,8 +67,8 @@ class Continuation:
         if not is_definite(asymptote):
             raise NotAnalytic("the condition admits many solutions, so it names no one function of the parameters")
         self.asymptote, self.boxes, self.scale = asymptote, boxes, continued(scale, boxes)
-        self._scale = constants.number(self.scale)
-        if not (isinstance(value := ball(scale), arb) and value > 0 and enclose(self._scale).real > 0):
+        self._real_scale, self._scale = scale, constants.number(self.scale)
+        if not (isinstance(value := ball(scale), arb) and value > 0 and ball(self.scale).real > 0):
             raise ProofError("the scale of the variable is not proved to be positive")
         self._least = value.lower()
         self.system = continued_system(_unbroken(asymptote), boxes)
@@ -84,22 +84,27 @@ class Continuation:
                 raise NotAnalytic("the rate at which the error decays moves with a parameter")
             head = Head(mode.head.column, self._vector(mode.head.vector), weight)
             residual = Residual(self.remainder, head.vector, head.column)
-            self.terms.append((self._number(c), replace(mode, head=head, residual=residual)))
+            self.terms.append((continued(to_sympy(c), boxes), replace(mode, head=head, residual=residual)))
 
-    def _number(self, c: Number) -> Number:
-        if not isinstance(c, Element) or not (expr := to_sympy(c)).has(*self.boxes):
+    def _number(self, c: Number, power: Number = ZERO) -> Number:
+        """Continue c scale^power. Powers of a positive parameter are merged first, which keeps the tower low."""
+        if not (to_sympy(c).has(*self.boxes) or (power and self._real_scale != 1)):
             return c
+        signs = {u: 1 if u.real[0] > 0 else -1 for u in self.boxes if u.is_real and u.real[0] * u.real[1] > 0}
+        sizes = {u: sympy.Dummy(positive=True) for u in signs}
+        scale, expr = (e.xreplace({u: signs[u] * sizes[u] for u in signs}) for e in (self._real_scale, to_sympy(c)))
+        expr = (expr * scale ** to_sympy(power)).xreplace({sizes[u]: signs[u] * u for u in signs})
         return constants.number(continued(expr, self.boxes))
 
     def _monomial(self, m: Monomial) -> Monomial:
-        return monomial(self._number(m.rate) * self._scale, self._number(m.power), m.log)
+        return monomial(self._number(m.rate, ONE), self._number(m.power), m.log)
 
     def _series(self, series: Series) -> Series:
         """Put scale u for t, in a finite sum."""
         total = NOTHING
         for m, c in series.terms.items():
             new = self._monomial(m)
-            term = Series.term(self._number(c) * constants.power(self._scale, new.power), new)
+            term = Series.term(self._number(c, m.power), new)
             if m.log and not is_zero(self._scale - 1):
                 if m.log.q != 1 or m.log < 0:
                     raise NotAnalytic("a logarithm has a power that is not a natural number")
@@ -128,5 +133,5 @@ class Continuation:
             family = levinson(bounds, mode, [{}] * self.system.size)
             if family.smaller:
                 raise ProofError("the solution is not proved to stay the smallest for complex parameters")
-            members.append((enclose(c), member(family, start, None)))
+            members.append((ball(c), member(family, start, None)))
         return self.scale * exact(start), *Enclosure(start, tuple(members), False).linear_form()

@@ -12,6 +12,7 @@ from rigorous_levinson.balls.asymptotic.model import HalfLine, Model
 from rigorous_levinson.balls.asymptotic.monomial import UNIT, Monomial, compare, monomial
 from rigorous_levinson.balls.asymptotic.series import Matrix, Series, TooShallow, Vector, dot, product, transpose
 from rigorous_levinson.balls.asymptotic.waves import expander
+from rigorous_levinson.balls.convert import Uncertain
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.system import System
 
@@ -78,6 +79,12 @@ class Remainder:
         if not all(is_integrable(entry) for column in self.columns for entry in column.reduced):
             raise TooShallow("the remainder is not proved to be integrable at infinity")
 
+    @cached_property
+    def whole_overlap(self) -> Matrix | None:
+        """H G as finite sums, if a parameter lies in a range. Balls would then not see that it tends to I."""
+        wide = any(entry.has(Uncertain) for row in self.system.rows for entry in row)
+        return product(self.frame.inverse, self.frame.gauge) if wide else None
+
 
 class Residual:
     """r = A v - v' - D_k v, and H r, for a vector v of finite sums."""
@@ -102,7 +109,7 @@ class Bounds:
         self.gauge: Models = [self.models(row) for row in frame.gauge]
         self.inverse: Models = [self.models(row) for row in frame.inverse]
         columns = list(zip(*self.gauge, strict=True))
-        self.overlap: Models = [
+        self.overlap: Models = [self.models(row) for row in remainder.whole_overlap or ()] or [
             [model.dot(row, column).within(entry.order) for column, entry in zip(columns, exact, strict=True)]
             for row, exact in zip(self.inverse, remainder.overlap, strict=True)
         ]

@@ -56,8 +56,11 @@ class Axis:
         """Bound a derivative by z, on this ball, of the sums over k of |s^k| and of |s^k - its interpolant|."""
         reach = self.scaled(z).abs_upper()
         whole = [1 / (1 - reach) ** (k + 1) for k in range(order + 1)]  # Taylor coefficients of 1 / (1 - s)
-        nodal = arb_poly([c.abs_upper() for c in acb_poly.from_roots(self._roots).coeffs()])(arb_poly([reach, 1]))
-        missed = (nodal * arb_poly(whole))[order] / prod((1 - s.abs_upper() for s in self._roots), start=arb(1))
+        # The Taylor coefficients of the nodal polynomial at any point of the ball, from those at its midpoint.
+        s = self.scaled(z)
+        about = acb_poly.from_roots([root - s.mid() for root in self._roots])
+        nodal = arb_poly([c.abs_upper() for c in about.coeffs()])(arb_poly([(s - s.mid()).abs_upper(), 1]))
+        missed = (nodal * arb_poly(whole))[order] / prod((1 - r.abs_upper() for r in self._roots), start=arb(1))
         scale = factorial(order) / self.radius**order
         return (whole[order] * scale).upper(), (missed * scale).upper()
 

@@ -290,7 +290,7 @@ class Solution(typeset.Typeset, ABC):
         return component_name(self.system, row).format(name_of(self.system).text)
 
     def _window(self) -> tuple[float | None, float, float]:
-        """Return a real point at which the solution is known, and from where to where to look. With none, that is final."""
+        """Return a real point where the solution is known, and the ends of a first view; with None, of the last."""
         with working(bits := first_bits(self.digits)):
             home = float(ball(self._anchored(bits).point).real)
         return home, home, home + 10

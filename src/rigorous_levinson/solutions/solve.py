@@ -15,6 +15,7 @@ from rigorous_levinson.problem.read import read_expression, read_number, read_sy
 from rigorous_levinson.proof.asymptote import Condition
 from rigorous_levinson.solutions.accuracy import BUDGET
 from rigorous_levinson.solutions.fixed import AsymptoticSolution
+from rigorous_levinson.solutions.gauged import GaugedSolution, solve_by_hand
 from rigorous_levinson.solutions.parametric.answers import Source
 from rigorous_levinson.solutions.parametric.at_end import AtEnd, Patchwork
 
@@ -67,7 +68,10 @@ def solve(
     order: int | None = None,
     method: str = "recurrence",
     budget: float | None = BUDGET,
-) -> AsymptoticSolution | Patchwork:
+    gauge: object = None,
+    diagonal: object = None,
+    majorant: object = None,
+) -> AsymptoticSolution | Patchwork | GaugedSolution:
     """Return the solution with y / like -> 1 as x tends to `to`, as a function that gives proved enclosures.
 
     Give `mode`, an index into `modes(equation)`, in place of `like` for a system. If `like` oscillates, as
@@ -76,12 +80,20 @@ def solve(
     The `start` X of the half-line and the `order` of the series are chosen to reach the `digits`, unless they are
     given. `method` is "recurrence" or "transformations". `budget` is the number of seconds for each call.
 
+    For coefficients that are refused, give the matrix `gauge`, the list `diagonal` and the `start` of Levinson's
+    theorem by hand; `mode` is then a column of the gauge. A `majorant` of its remainder is assumed if it is needed.
+
     >>> y = solve("y''' - x^2*y'' - x*y' + y = 0", like="1/x", digits=30)
     >>> print(y(0)[0].str(30, radius=False), y.unique)
     1.87778588020348913268236076005 True
     """
     arguments = equation, like, mode, to, variable, start, order, method
-    problem, settings = _read(parameters, *arguments), {"digits": digits, "budget": budget, "parameters": parameters}
+    settings = {"digits": digits, "budget": budget, "parameters": parameters}
+    if any(given is not None for given in (gauge, diagonal, majorant)):
+        if read_end(to, parameters) != End() or order is not None or method != "recurrence":
+            raise InputError("a gauge by hand is for the end oo, and takes no order or method; change the variable")
+        return solve_by_hand(equation, like, mode, (gauge, diagonal, start, majorant), variable, **settings)
+    problem = _read(parameters, *arguments)
     solution: AsymptoticSolution | Patchwork
     with progress.budget(budget):
         try:

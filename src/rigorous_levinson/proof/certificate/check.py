@@ -23,9 +23,11 @@ VERSION = 1
 KINDS = {
     "connection": "connection",
     "eigenvalues": "eigenvalues",
+    "gauge": "gauge",
     "integrate": "integrate",
     "m-function": "m_function",
     "paper": "paper",
+    "parameters": "parameters",
     "region": "region",
     "solve": "solve",
     "transition": "transition",
@@ -40,6 +42,14 @@ def _names(node: Node | None) -> list[tuple[str, Node]]:
     if len(node.keys()) > _MOST_NAMES:
         node.refuse(f"there may be at most {_MOST_NAMES} names")
     return [(name, node[name]) for name in sorted(node.keys())]  # the order of keys means nothing in JSON
+
+
+def read_constants(witness: Node) -> None:
+    """Make the names under the key `constants` known."""
+    for name, node in _names(witness.get("constants")):
+        if not re.fullmatch("c[0-9]{1,4}", name):
+            node.refuse("constants are named c1, c2, and so on")
+        witness.context.constants[name] = number(node.expression(None))
 
 
 def open_document(text: str) -> Node:
@@ -62,10 +72,7 @@ def open_document(text: str) -> Node:
     document = document.knowing({k: v for name in given for k, v in read_parameters({name: given[name]}).items()})
     if list(document.parameters) != list(given):
         document["problem"]["parameters"].refuse("a name is not in its plain spelling")
-    for name, node in _names(document["witness"].get("constants")):
-        if not re.fullmatch("c[0-9]{1,4}", name):
-            node.refuse("constants are named c1, c2, and so on")
-        document.context.constants[name] = number(node.expression(None))
+    read_constants(document["witness"])
     return document
 
 

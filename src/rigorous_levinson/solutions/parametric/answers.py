@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 import numpy
@@ -18,17 +19,17 @@ from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.problem.read import read_number, read_parameters
 from rigorous_levinson.problem.scan import spelled
 from rigorous_levinson.progress import BudgetError
+from rigorous_levinson.proof.certificate.parameters import MOST_ORDER, MOST_RANGES
 from rigorous_levinson.proof.dependence import meet
 from rigorous_levinson.proof.vectors import Vector
-from rigorous_levinson.solutions.accuracy import count_digits
+from rigorous_levinson.solutions.accuracy import count_digits, first_bits
+from rigorous_levinson.solutions.parametric.nodes import narrowness
 from rigorous_levinson.solutions.parametric.problem import Path, Problem
-from rigorous_levinson.solutions.parametric.search import MOST_RANGES, Cell, Search
+from rigorous_levinson.solutions.parametric.search import Cell, Search
 from rigorous_levinson.solutions.values import Values
 
 if TYPE_CHECKING:
     from rigorous_levinson.solutions.solution import Solution
-
-MOST_ORDER = 12
 
 
 def is_varied(problem: Problem, path: Path) -> bool:
@@ -41,26 +42,29 @@ def tight(problem: Problem, path: Path, digits: int, plain: Callable[[], Values]
     """Improve on the enclosure that treats each parameter as a plain ball, unless that has the digits."""
     if not is_varied(problem, path):
         return plain()
-    wide: Values | ProofError
-    try:
-        wide = plain()
-        if wide.digits >= digits:
-            return wide
-    except BudgetError:
-        raise
-    except ProofError as error:
-        wide = error
-    try:
-        search = Search(problem, path, digits)
-        values = search.run()[1]
-    except BudgetError:
-        raise
-    except ProofError:
-        if isinstance(wide, ProofError):
-            raise wide from None
-        return wide
-    with working(search.bits):
-        values = meet(values, wide) if isinstance(wide, Values) else values
+    known = min(map(narrowness, problem.ranges(path)))
+    found: list[Values] = []
+    failures: dict[Callable[[], Values], ProofError] = {}
+
+    def modelled() -> Values:
+        values = Search(problem, path, digits).run()[1]
+        return Values(values, count_digits(values, digits))
+
+    for attempt in (plain, modelled) if known + 2 > digits else (modelled, plain):
+        try:
+            found.append(attempt())
+        except BudgetError:
+            raise
+        except ProofError as error:
+            failures[attempt] = error
+            continue
+        # If a model has more digits than the parameters, they hardly count, and plain balls may keep them all.
+        if found[-1].digits >= digits or (attempt is modelled and found[-1].digits <= known + 2):
+            break
+    if not found:
+        raise failures[plain]
+    with working(first_bits(digits) + LOW):
+        values = reduce(meet, map(tuple, found))
     return Values(values, count_digits(values, digits))
 
 
@@ -86,7 +90,7 @@ def kept(value: Any) -> Any:
 
 @dataclass(frozen=True)
 class Source:
-    """A problem as the user gave it: `read(parameters, *arguments)`. Exact values are lost in reading, so it is kept."""
+    """A problem as the user gave it: `read(parameters, *arguments)`. Reading loses the names of exact values."""
 
     read: Callable[..., Problem]
     parameters: Mapping[Any, Any]
@@ -137,14 +141,15 @@ class Derivative:
     root: Cell
     parameters: Mapping[str, sympy.Expr]
     values: Values
+    attempt: int
 
 
-def derivative(solution: Solution, names: list[str], path: list[object]) -> Derivative:
+def derivative(solution: Solution, names: list[str], path: list[object], first: int = 0) -> Derivative:
     """Enclose a derivative at the last point of a path, which is read with the parameters set free."""
     source, digits, found = solution._source, solution.digits, solution._parameters
     if source is None:
         raise ProofError("a solution of this kind has no derivatives by a parameter; use solve or integrate")
-    for extra in (0, digits + 10, 4 * digits + 40):
+    for attempt, extra in list(enumerate((0, digits + 10, 4 * digits + 40)))[first:]:
         bits = bits_for(digits + extra) // 2 + 32
         ranges = {n: found[n] if isinstance(found[n], Uncertain) else _about(n, found[n], bits) for n in names}
         parameters = read_parameters({**source.parameters, **ranges})
@@ -152,6 +157,8 @@ def derivative(solution: Solution, names: list[str], path: list[object]) -> Deri
         if problem.system.size != solution.system.size:
             raise ProofError("the order of the equation changes with the parameter")
         points = tuple(read_number(point, parameters=parameters) for point in path)
+        if any(u.identity for u in sympy.Tuple(*points).atoms(Uncertain)):
+            raise InputError("a derivative by a parameter is taken at a point, not over an interval")
         orders = Counter(ranges[name] for name in names)
         exact_values = {ranges[name]: found[name] for name in names if ranges[name] != found[name]}
         search = Search(problem, points, digits + extra, orders, exact_values)
@@ -167,7 +174,7 @@ def derivative(solution: Solution, names: list[str], path: list[object]) -> Deri
         with working(LOW):
             wide = len(search.ranges) > len(exact_values) or len(problem.factor(search.ranges) or ()) > 1
         if wide or proved == digits:
-            return Derivative(search, root, parameters, Values(values, proved))
+            return Derivative(search, root, parameters, Values(values, proved), attempt)
     raise ProofError(f"only {proved} of the {digits} digits of the derivative could be proved; ask for fewer")
 
 

@@ -11,6 +11,7 @@ from rigorous_levinson.balls.convert import Uncertain
 from rigorous_levinson.proof.dependence import Ranges
 
 MOST_NODES = 28  # on one axis
+TILES = 12
 _GRID = 128
 
 
@@ -40,6 +41,12 @@ def widest(part: Ranges, whole: Ranges, fixed: frozenset[int] = frozenset()) -> 
     """Choose the range to cut, and the side of it."""
     sides = [(k, side) for k in range(len(part)) if k not in fixed for side in (0, 1)]
     return max(sides, key=lambda place: _widths(part[place[0]])[place[1]] / scale(whole[place[0]]))
+
+
+def tile(box: Uncertain, k: int) -> Uncertain:
+    """Return one of the small boxes along the diagonal."""
+    sides = (tuple(low + (high - low) * j / TILES for j in (k, k + 1)) for low, high in (box.real, box.imag))
+    return Uncertain(box.name, *sides)
 
 
 def corners(box: Uncertain) -> list[sympy.Expr]:
@@ -76,10 +83,10 @@ def _short(radius: sympy.Rational) -> sympy.Rational:
 
 def radii(ranges: Ranges) -> Iterator[tuple[sympy.Rational, ...]]:
     """Yield ever smaller radii for the discs. A large disc needs few nodes, but its crude bound may be poor or fail."""
-    least = [3 * reach(u) for u in ranges]
+    least = [2 * reach(u) for u in ranges]
     found = [max(4 * reach(u), min(16 * reach(u), scale(u) / 4), scale(u) / 256) for u in ranges]
     for attempt in range(8):
         yield tuple(map(_short, found))
-        if all(r <= 3 * low / 2 for r, low in zip(found, least, strict=True)):
+        if all(r <= 5 * low / 4 for r, low in zip(found, least, strict=True)):
             return
         found = [max(low, r / 4 ** (1 + attempt**2)) for r, low in zip(found, least, strict=True)]

@@ -19,21 +19,30 @@ from rigorous_levinson.balls.precision import LOW, bits_for, working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.progress import BudgetError, report
 from rigorous_levinson.proof.analytic import NotAnalytic, continued_path
+from rigorous_levinson.proof.certificate.parameters import MOST_RANGES
 from rigorous_levinson.proof.dependence import Disc, Model, Ranges, boxes_of, centre, combined, grid, halves, put_all
 from rigorous_levinson.proof.interpolation import remainder
 from rigorous_levinson.proof.vectors import Vector, hull
 from rigorous_levinson.solutions.accuracy import first_bits
-from rigorous_levinson.solutions.parametric.nodes import MOST_NODES, corners, narrowness, nodes, radii, widest
+from rigorous_levinson.solutions.parametric.nodes import (
+    MOST_NODES,
+    TILES,
+    corners,
+    narrowness,
+    nodes,
+    radii,
+    tile,
+    widest,
+)
 from rigorous_levinson.solutions.parametric.problem import Numbers, Path, Problem
 from rigorous_levinson.solutions.parametric.spread import Spread
 
 if TYPE_CHECKING:
     from rigorous_levinson.solutions.solution import Solution
 
-MOST_RANGES = 5
 _MOST_GRID = 700  # nodes of one model
 _MOST_SOLVES = 2000  # after this many nodes, or this many pieces, what is proved by then is the answer
-_MOST_PIECES, _MOST_PLAIN = 200, 64
+_MOST_PIECES, _MOST_PLAIN = 200, 32
 _MOST_CUTS = 1000  # of ranges that a model covers, which are cheap
 _DEEPEST = 12  # cuts of a range on which nothing is proved
 
@@ -76,9 +85,10 @@ class Search:
         self.orders = [(orders or {}).get(u, 0) for u in self.ranges]
         self._fixed = frozenset(k for k, u in enumerate(self.ranges) if u in self.points)
         known = [narrowness(u) for u in self.ranges]
-        useful = 2 * max((known[k] for k in range(len(known)) if k not in self._fixed), default=inf) + 10
+        useful = 2 * max((known[k] for k in range(len(known)) if k not in self._fixed), default=inf) + 15
         lost = sum(order * (digits + 3) for order, digits in zip(self.orders, known, strict=True))
         self.node_digits = ceil(min(digits, useful) + lost) + 8
+        self.piece_digits = max(1, min(digits, ceil(min(known)) + 3))  # more would only move the start further out
         self.bits = bits_for(self.node_digits + ceil(max(known))) + 2 * LOW
         self._analytic, self._solves, self._pieces, self._cuts = True, 0, 0, 0
         with working(self.bits):
@@ -107,14 +117,15 @@ class Search:
 
     def _counts(self, discs: list[Disc], model: Model) -> list[Disc] | None:
         """Add nodes until the remainder is small beside the range, or return None if that takes too many."""
-        box = self._balls(tuple(disc.range for disc in discs))
+        tiles = [self._balls(tuple(tile(disc.range, k) for disc in discs)) for k in range(TILES)]
         bounds = [  # a component that is tight already needs no model
             arb(0) if not any(self.orders) and value.rad() <= abs(value) * arb(10) ** -self.digits else bound
             for value, bound in zip(model.plain, model.interpolant.bounds, strict=True)
         ]
         axes = [disc.axis() for disc in discs]
         while True:
-            unit = remainder(axes, box, self.orders)
+            units = [remainder(axes, box, self.orders) for box in tiles]
+            unit, box = max(zip(units, tiles, strict=True), key=lambda pair: pair[0])
             errors = [
                 acb(arb(0, b * unit), 0 if isinstance(p, arb) else arb(0, b * unit))
                 for b, p in zip(bounds, model.plain, strict=True)
@@ -148,7 +159,7 @@ class Search:
             discs = [Disc(u, radius, nodes(u, n)) for u, radius, n in zip(ranges, sizes, first, strict=True)]
             try:
                 boxes = boxes_of(discs)
-                columns = self.problem.continued(numbers, boxes, self.digits, local[0])
+                columns = self.problem.continued(numbers, boxes, self.piece_digits, local[0])
                 crude = self._values(columns, continued_path(columns[0].system, local, boxes))
             except (BudgetError, NotAnalytic):
                 raise
@@ -167,13 +178,13 @@ class Search:
         self._pieces += 1
         numbers = self.numbers(cell.ranges)
         try:
-            columns, local = self.problem.columns(numbers, self.digits), put_all(self.path, numbers)
+            columns, local = self.problem.columns(numbers, self.piece_digits), put_all(self.path, numbers)
             plain = self._values(columns, local)
             if not any(self.orders):
                 cell.values = combined(plain, self._factor)
                 self._spread.include(combined(self._node(tuple(map(centre, cell.ranges)), self.path), self._factor))
             if self._analytic and (cell.values is None or self._spread.excess(cell.values) > 1):
-                route = columns[0]._route(local[-1], local[:-1], first_bits(self.digits))
+                route = columns[0]._route(local[-1], local[:-1], first_bits(self.piece_digits))
                 cell.path = (*route[1 : len(route) - len(local)], *self.path)
                 cell.model = self._model(cell.ranges, plain, cell.path)
         except BudgetError:
@@ -208,7 +219,7 @@ class Search:
     def run(self) -> tuple[Cell, Vector]:
         """Cut the cell that sticks out most, until none does. Return the tree of cells, and the hull of its leaves."""
         with working(self.bits):
-            root, serial = Cell(self.ranges), count()
+            root, serial = Cell(self.ranges), count(1)
             self._node(tuple(map(centre, self.ranges)), self.path)  # if this fails, no cutting will help
             for point in product(*map(corners, self.ranges)) if len(self.ranges) < 3 and not any(self.orders) else ():
                 with suppress(NotAnalytic):
@@ -225,7 +236,7 @@ class Search:
                         "dividing the ranges", self._pieces + self._cuts, self._pieces + self._cuts + len(pending) + 1
                     )
                     for part in self._cut(cell):
-                        heappush(pending, (self._urgency(part), -1 - next(serial), part))
+                        heappush(pending, (self._urgency(part), -next(serial), part))
                 elif cell.values is None:
                     assert cell.failure is not None
                     raise cell.failure
