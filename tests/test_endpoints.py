@@ -173,6 +173,12 @@ def test_exponents_in_the_field_of_the_coefficients_are_written_plainly():
         assert [mode.like for mode in found] == [x**s for s in exponents]
 
 
+def test_poles_that_cancel():
+    solution = rl.solve("y' = (1/x - 4x (1/2 + 1/(4x^2))) y", like="exp(-x^2)", digits=30)
+    holds(solution(0)[0], 1, 30)
+    holds(rl.connection(solution, at=0)[0], 1, 30)
+
+
 def test_limits_at_infinity():
     holds(rl.integrate("y'' + 2x y' = 0", 0, [0, 1], digits=40).limit("-oo")[0], -arb.pi().sqrt() / 2, 40)
     holds(rl.integrate("y' = y/(1 + x^2)", 0, [1], digits=40).limit("oo")[0], (arb.pi() / 2).exp(), 40)

@@ -91,7 +91,8 @@ def is_regular(system: System, end: End) -> bool:
     """Say whether Taylor series reach right up to the end. This only chooses between two proofs."""
     for halvings in (40, 160) if end.finite else ():
         with suppress(Singular), working(2 * halvings + LOW):
-            localise(system, end.position(sympy.Integer(2) ** halvings), end.point, _DEGREE, anchor=1)
+            # The length is not dyadic, so that no pole cancels by a luck that the integrator's steps would not have.
+            localise(system, end.position(sympy.Integer(3 << halvings)), end.point, _DEGREE, anchor=1)
             return True
     return False
 

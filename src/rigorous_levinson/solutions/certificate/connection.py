@@ -45,7 +45,7 @@ def certify(question: Question) -> Theorem:
     if isinstance(found.proof, Arrival):
         evidence, witness = found.proof.evidence, arrival(writer, subject.cite, found.proof)
     else:
-        evidence, beside = found.proof, end.position(sympy.Integer(2) ** 160)
+        evidence, beside = found.proof, end.position(sympy.Integer(2) ** 162)
         onward = writer.steps(carry(system, [end.point, beside], 16).steps)
         witness = {"joint": joint(writer, subject.cite, evidence), "beside": writer.text(beside), "onward": onward}
 
