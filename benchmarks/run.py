@@ -203,7 +203,8 @@ def main() -> None:
     if curves:
         draw(curves, options.plot)
         print(f"\nTime against digits is drawn in {options.plot}.")
-    print(f"\nEvery answer was checked. The run took {time.monotonic() - began:.0f} s.")
+    used = sum(sum(resource.getrusage(who)[:2]) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    print(f"\nEvery answer was checked. The run took {time.monotonic() - began:.0f} s, with {used:.0f} s of CPU.")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ Typer function `command`, whose docstring is its help. It imports sympy, flint a
 that help stays quick. The frame gives every command --file, --budget, progress, and the exit codes.
 """
 
+import gc
 import os
 import signal
 import sys
@@ -26,6 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGINT, interrupt)
         sys.set_int_max_str_digits(0)  # limits.py bounds the numbers, and messages quote them
+        gc.set_threshold(20_000)  # collections during the imports would take a sixth of a short command
     try:
         from ._frame import run
 
@@ -36,6 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         code = 1
     if arguments is None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+        gc.freeze()  # the process is about to end, so a last collection is of no use
         for stream in (sys.stdout, sys.stderr):
             try:
                 stream.flush()
