@@ -7,6 +7,7 @@ from typer import Option
 from ._options import Budget, Certificate, Digits, Json, Settings, Variable, parameters_from, reading
 from ._output import print_json, say
 from ._sturm import Leading, Potential, Weight
+from ._workers import Jobs, Scheduler, workers
 
 
 def command(
@@ -18,6 +19,8 @@ def command(
     w: Weight = "1",
     settings: Settings = None,
     variable: Variable = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     certificate: Certificate = None,
     as_json: Json = False,
     budget: Budget = None,
@@ -36,16 +39,18 @@ def command(
     with reading("--at"):
         values = [read_number(text, parameters=parameters) for text in at]
     check_certificate(certificate)
-    document = {"problem": echo(problem.text, parameters, as_json)}
-    found = m_function(potential, values, on=on, digits=digits, budget=budget or BUDGET, **options)
-    enclosures = [enclosure(each, digits) for each in found]
+    echo(problem.text, parameters, as_json)
+    with workers(jobs, scheduler) as executor:
+        options |= {"on": on, "digits": digits, "executor": executor, "budget": budget or BUDGET}
+        found = m_function(potential, values, **options)
+    rows = zip(at, found, strict=True)
+    document = {"values": [{"lambda": text.strip(), "m": enclosure(m, digits), "digits": m.digits} for text, m in rows]}
     if not as_json:
         say("\n".join(["", *(f"m({text.strip()}) = {human(m, digits)}" for text, m in zip(at, found, strict=True))]))
         if (fewest := min(each.digits for each in found)) < digits:
             say(f"These hold for every input in the intervals given, which leaves {fewest} digits.")
     if certificate is not None:
-        enclosures = [row["m"] for row in found.certificate(certificate).claim["values"]]
+        document = found.certificate(certificate).claim
         say(f"\nCertificate: {certificate}", as_json=as_json)
     if as_json:
-        rows = zip(at, enclosures, found, strict=True)
-        print_json(document | {"values": [{"lambda": text.strip(), "m": e, "digits": m.digits} for text, e, m in rows]})
+        print_json(document)

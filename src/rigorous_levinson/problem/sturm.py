@@ -72,8 +72,8 @@ class SturmLiouville:
             if not (is_real(a) and is_real(b)) or (a, b) == (0, 0):
                 raise InputError(f"the condition at the {name} end needs two real numbers that are not both 0")
             with working(LOW):
-                if (a if b == 0 else b).has(Uncertain) and ball(a if b == 0 else b).contains(0):
-                    raise InputError(f"the condition at the {name} end has an interval that contains 0 as its divisor")
+                if ball(a if b == 0 else b).contains(0):
+                    raise InputError(f"the condition at the {name} end has a factor that can't be told from 0")
             if b != 0 and point.is_infinite:
                 raise InputError(f"the end {point} is singular, so it takes the principal solution and no condition")
 

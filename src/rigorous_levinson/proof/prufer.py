@@ -1,9 +1,11 @@
 """The Prüfer angle along a chain of steps, which counts zeros. See docs/theory.md, "The angle along a step"."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 from flint import arb, arb_mat
 
+from rigorous_levinson.balls.models import norm
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.progress import check_budget
@@ -26,6 +28,22 @@ def lifted(y: arb, z: arb, near: arb) -> arb:
     return angle + 2 * turns * arb.pi()
 
 
+def _sampled(piece: Piece, angle: arb, scale: arb, count: int, bits: int, terms: int) -> arb:
+    """Lift the angle of (scale y, z) through count + 1 points of a step, between which it moves by at most 2."""
+    with working(bits):
+        parts = [
+            (p.truncate(terms), arb(0, error + norm(p.right_shift(terms))))
+            for (p,), (error,) in zip(piece.polynomials, piece.remainder.tolist(), strict=True)
+        ]
+    for k in range(count + 1):
+        check_budget()
+        with working(bits):
+            y, z = (p(arb(2 * k - count) / count) + error for p, error in parts)
+        with working(LOW):
+            angle = lifted(y * scale, z, angle)
+    return angle
+
+
 def _advance(piece: Piece, angle: arb) -> arb:
     """Carry the angle of one column over one step of Y' = A Y, where A has 0 at its top left."""
     equation = piece.proved.series.equation
@@ -41,16 +59,11 @@ def _advance(piece: Piece, angle: arb) -> arb:
         if not (speed < _MAX_SAMPLES and scale > 0):
             raise ProofError("a step is too long to count the zeros on it")
         count = int(float(speed)) + 1
-    (y, *_), (z, *_) = piece.polynomials
-    errors = [arb(0, piece.remainder[i, 0]) for i in (0, 1)]
-    for k in range(count + 1):
-        check_budget()
-        with working(piece.step.precision):
-            s = arb(2 * k - count) / count
-            values = y(s) + errors[0], z(s) + errors[1]
-        with working(LOW):
-            angle = lifted(values[0] * scale, values[1], angle)
-    return angle
+    with suppress(Blurred):  # a few bits of each value are enough, and they seldom need the whole series
+        rough = _sampled(piece, angle, scale, count, min(3 * count + LOW, piece.step.precision), 4 * count + LOW)
+        if rough.rad() < 0.01:
+            return rough
+    return _sampled(piece, angle, scale, count, piece.step.precision, piece.step.order + 1)
 
 
 def follow(start: arb_mat, angle: arb, pieces: Iterable[Piece]) -> tuple[arb_mat, arb]:

@@ -73,6 +73,8 @@ def _is_bounded(expr: sympy.Expr, x: sympy.Symbol, a: sympy.Expr, b: sympy.Expr)
         try:
             value(expr, x, low.union(high))
         except Singular:
+            if (high - low).abs_upper() < (abs(low) + 1) * arb(2) ** -LOW:
+                break
             boxes += [(low, centre := ((low + high) / 2).mid()), (centre, high)]
         if not boxes:
             return True

@@ -30,6 +30,10 @@ class NotOne(ProofError):
     """The square-integrable solutions are proved not to be the multiples of one."""
 
 
+class LimitCircle(NotOne):
+    """All solutions are square-integrable at the end. That is then so for every lambda."""
+
+
 @dataclass(frozen=True)
 class Circle:
     """The claim that p and w are constant, and that q + bound (1 + x^2) is positive from the point to infinity."""
@@ -79,7 +83,7 @@ def check_limit_point(problem: SturmLiouville, asymptote: Asymptote) -> None:
         for g in (mode.growth for mode in asymptote.modes)
     )
     if large:
-        raise NotOne(
+        raise LimitCircle(
             f"the equation is in the limit-circle case at {end}: every solution is square-integrable there, so the "
             "m-function is not defined without a boundary condition at that end"
         )

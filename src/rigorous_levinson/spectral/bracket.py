@@ -14,9 +14,10 @@ from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.problem.sturm import SturmLiouville
 from rigorous_levinson.problem.write import write
 from rigorous_levinson.progress import BudgetError, report
-from rigorous_levinson.proof.boundary import Oscillates
+from rigorous_levinson.proof.boundary import Oscillates, check_principal, smallest
 from rigorous_levinson.proof.index import Count, Shot, count
 from rigorous_levinson.proof.prufer import Blurred
+from rigorous_levinson.solutions.fixed import find_asymptote
 from rigorous_levinson.spectral.mesh import approximate, guess
 from rigorous_levinson.spectral.shooting import Plan, Shooter
 
@@ -89,6 +90,10 @@ class Search:
 
     def count_at(self, value: sympy.Expr, bits: int, *, tries: int = 3, point: sympy.Expr | None = None) -> Proved:
         """Count below an exact value, with more bits while that is undecided. The last count may still be."""
+        for side, edge in self.shooter.edges.items():
+            if value == edge:  # if they oscillate, the meeting point would be very far out
+                with working(LOW):
+                    check_principal(find_asymptote(smallest(self.problem, side.end, value)))
         for attempt in range(tries):
             try:
                 with working(LOW):

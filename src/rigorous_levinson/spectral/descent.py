@@ -1,5 +1,6 @@
 """The search for the witnesses of one value of the m-function."""
 
+from functools import lru_cache
 from math import log
 
 import numpy as np
@@ -12,6 +13,7 @@ from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.formal.survey import folds
+from rigorous_levinson.problem.end import End
 from rigorous_levinson.problem.sturm import SturmLiouville
 from rigorous_levinson.problem.write import write
 from rigorous_levinson.progress import BudgetError
@@ -22,6 +24,7 @@ from rigorous_levinson.proof.signs import check_weights, is_plain, is_regular, i
 from rigorous_levinson.proof.weyl import (
     Circle,
     Descent,
+    LimitCircle,
     NotOne,
     check_limit_point,
     half_plane,
@@ -37,6 +40,17 @@ from rigorous_levinson.spectral.strides import find_strides
 _CHEAP, _BEARABLE = 1500, 10**6  # turns and folds that are left to the integrator: gladly, and as a last resort
 _FARTHEST = 500  # log2 of the last point from which strides may start
 _Far = tuple[Tails | Circle, tuple[Stride, ...], sympy.Expr]  # and the point at which the steps begin
+
+
+@lru_cache(maxsize=16)
+def _refuse_limit_circle(problem: SturmLiouville, end: End) -> None:
+    """Look at lambda = 0, where the modes are simplest."""
+    try:
+        check_limit_point(problem, find_asymptote(boundary.smallest(problem, end, sympy.S.Zero)))
+    except (BudgetError, LimitCircle):
+        raise
+    except ProofError:
+        return
 
 
 class Descender:
@@ -88,7 +102,9 @@ class Descender:
             with working(bits + 2 * power + LOW):
                 if acb(ball(square.xreplace({x: point}))).mid().sqrt().real * 2**power > 2 * bits:
                     if circle := self._circle(point):
-                        strides, first = find_strides(problem.system(value), far, point, middle(problem), side, bits + 8)
+                        strides, first = find_strides(
+                            problem.system(value), far, point, middle(problem), side, bits + 8
+                        )
                         return (circle, strides, first) if strides else None
                     break
         return None
@@ -96,6 +112,7 @@ class Descender:
     def _by_tail(self, value: sympy.Expr, bits: int, wide: bool) -> _Far:
         """Find the tail of the square-integrable solution, and strides from there if it starts far out."""
         problem, far = self.problem, self.far
+        _refuse_limit_circle(problem, far)
         mode = find_asymptote(boundary.smallest(problem, far, value))
         with working(LOW):
             check_limit_point(problem, mode)

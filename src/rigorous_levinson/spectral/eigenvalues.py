@@ -15,15 +15,14 @@ from rigorous_levinson.problem.sturm import is_real, read_problem
 from rigorous_levinson.solutions.accuracy import BUDGET
 from rigorous_levinson.spectral.indexed import Finder
 from rigorous_levinson.spectral.regions.posing import ask
-from rigorous_levinson.spectral.spectrum import Request, Spectrum
+from rigorous_levinson.spectral.spectrum import Request, Spectrum, is_several
 
 LINE = (-sympy.oo, sympy.oo)
 MAX_INDEX = 10**6
 
 
 def _read_indices(index: object) -> list[int]:
-    several = isinstance(index, Iterable) and not isinstance(index, str) and getattr(index, "shape", None) != ()
-    given = list(islice(index, MAX_INDEX + 2)) if several else [index]  # type: ignore[call-overload]
+    given = list(islice(index, MAX_INDEX + 2)) if is_several(index) else [index]
     return [check_whole(each, "an index", 0, MAX_INDEX) for each in given]
 
 
@@ -89,10 +88,11 @@ def eigenvalues(
         if index is None:
             value, finder = read_bound(below, parameters), Finder(problem)
             bound = finder.count_below(value, request.digits)
-            return Spectrum(finder.enclose_all(request, range(bound.count.least)), request, bound.shot)
+            number = check_whole(bound.number, "the number of eigenvalues to enclose", 0, MAX_INDEX)
+            return Spectrum(finder.enclose_all(request, range(number)), request, bound)
         indices = _read_indices(index)
         found = Finder(problem).enclose_all(request, indices)
-        return Spectrum(found, request) if isinstance(index, Iterable) else found[0]
+        return Spectrum(found, request) if is_several(index) else found[0]
 
 
 def count_eigenvalues(
@@ -126,4 +126,11 @@ def count_eigenvalues(
     problem = read_problem(potential, on, p=p, w=w, left=left, right=right, parameters=parameters, variable=variable)
     value = read_bound(below, parameters)
     with progress.budget(budget):
-        return Finder(problem).count_below(value, check_digits(digits)).count.least
+        return Finder(problem).count_below(value, check_digits(digits)).number
+
+
+def only_count(request: Request, below: object) -> Spectrum:
+    """Return no eigenvalues, but their proved number below a value, for which a certificate can then be written."""
+    value = read_bound(below, request.parameters)
+    with progress.budget(request.budget):
+        return Spectrum((), request, Finder(request.problem).count_below(value, request.digits))

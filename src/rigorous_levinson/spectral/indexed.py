@@ -19,7 +19,7 @@ from rigorous_levinson.proof.prufer import Blurred
 from rigorous_levinson.solutions.accuracy import count_digits
 from rigorous_levinson.spectral.bracket import Proved, Search, is_below, some
 from rigorous_levinson.spectral.shooting import widest
-from rigorous_levinson.spectral.spectrum import Eigenvalue, Request, make_eigenvalue
+from rigorous_levinson.spectral.spectrum import Below, Eigenvalue, Request, make_eigenvalue
 
 SPARE = 4  # bits by which a bracket is narrower than the digits need
 _SEPARATION = 1024  # two eigenvalues are told apart unless they agree to this many bits beyond the digits
@@ -106,7 +106,7 @@ class Finder:
                     found[k] = self.enclose(request, k, max(found[k].digits, digits + max(15, digits // 2)))
         return [found[index] for index in indices]
 
-    def count_below(self, value: sympy.Expr, digits: int) -> Proved:
+    def count_below(self, value: sympy.Expr, digits: int) -> Below:
         """Prove the number of eigenvalues below a real value."""
         edge = self.search.shooter.edge
         if not is_below(value, edge):
@@ -124,7 +124,7 @@ class Finder:
                 f"{some(found.count.least)} below {write(value)}, and whether there are more could not be decided "
                 f"{cause}; move the value a little, or ask for more digits"
             )
-        return found
+        return Below(value, found.count.least, found.shot)
 
 
 def _touch(a: Eigenvalue, b: Eigenvalue) -> bool:

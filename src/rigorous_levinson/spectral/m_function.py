@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import sympy
@@ -24,6 +26,7 @@ from rigorous_levinson.proof.weyl import Descent
 from rigorous_levinson.solutions.accuracy import BUDGET, refine
 from rigorous_levinson.solutions.exchange import Exchangeable
 from rigorous_levinson.spectral.descent import Descender
+from rigorous_levinson.spectral.parallel import run_all
 from rigorous_levinson.spectral.spectrum import Request, is_several
 
 
@@ -84,7 +87,7 @@ class MValues(typeset.Typeset, tuple[MValue, ...]):
             check_destination(file)
         with progress.budget(self._request.budget):
             request = self._request
-            found = [m if m._descent else _enclose(Descender(request.problem), request, m.at) for m in self]
+            found = [m if m._descent else _enclose(request, m.at) for m in self]
             return certify_m(request, [(m, m.digits, m._descent) for m in found if m._descent])._saved(file)
 
     def _typeset(self) -> list[str]:
@@ -99,7 +102,9 @@ class MValues(typeset.Typeset, tuple[MValue, ...]):
         return MValues, (tuple(self), self._request)
 
 
-def _enclose(descender: Descender, request: Request, value: sympy.Expr) -> MValue:
+def _enclose(request: Request, value: sympy.Expr) -> MValue:
+    descender = Descender(request.problem)
+
     def attempt(bits: int) -> tuple[Descent, acb]:
         for more in (bits, 2 * bits, 4 * bits):
             descent, found = descender.descend(value, more)
@@ -128,12 +133,13 @@ def m_function(
     digits: int = 15,
     parameters: Mapping[Any, Any] | None = None,
     variable: str | sympy.Symbol | None = None,
+    executor: Executor | None = None,
     budget: float | None = BUDGET,
 ) -> Any:
     """Enclose m(lambda) = p psi' / psi at the regular end, for -(p y')' + q y = lambda w y with the potential q.
 
     psi is the solution for which w |psi|^2 is integrable. It is proved to be the only one, so the limit-circle case is
-    refused. One number `at` gives one ball, and a list gives a tuple of them.
+    refused. One number `at` gives one ball, and a list gives a tuple of them, which an `executor` may share out.
 
     >>> m_function("-x", at="I", digits=10).str(10, radius=False)
     '-0.7392925897 + 0.8862192381j'
@@ -144,8 +150,5 @@ def m_function(
         raise InputError("at is one value of lambda, or a list of them")
     values = [read_number(each, parameters=parameters) for each in (at if is_several(at) else [at])]
     with progress.budget(budget):
-        descender, found = Descender(problem), []
-        for value in values:
-            progress.report("the m-function", len(found), len(values))
-            found.append(_enclose(descender, request, value))
+        found = run_all(partial(_enclose, request), values, executor, stage="the m-function")
     return MValues(found, request) if is_several(at) else found[0]
