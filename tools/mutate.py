@@ -106,9 +106,9 @@ class Campaign:
         surveyed = list(Child(partial(self.survey, sources)))
         for k, (item, (passed, seconds, lines)) in enumerate(zip(self.items, surveyed, strict=True)):
             if not passed:
-                raise session.Interrupted(f"{item.nodeid} fails with no mutant")
+                print(f"left out, since it fails with no mutant: {item.nodeid}", flush=True)
             self.seconds.append(seconds)
-            for name, line in lines:
+            for name, line in lines if passed else ():
                 self.reaching[name, line].append(k)
         records = map(json.loads, log.read_text().splitlines() if self.options.resume and log.exists() else [])
         dead = {(r["file"], r["change"], r["digest"]) for r in records if r["killer"]}

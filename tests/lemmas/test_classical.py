@@ -87,6 +87,6 @@ def test_what_a_step_drops():
     """C + C P - P C~ - P' - C~ is 2/x^2 in the corner."""
     before, after = sums([["1", "2/x + 1/x**2"], ["0", "3"]]), sums([["1", "0"], ["0", "3"]])
     found = _dropped(bounds(ROWS, PHASES), before, sums([["0", "1/x"], ["0", "0"]]), after)
-    assert is_envelope(found, 2 / 16, -2)
+    assert is_envelope(found, 2 / 16, -2) and _dropped(bounds(ROWS, PHASES), *[sums([["0"]])] * 3).size == 0
     assert is_envelope(total_error(bounds([["1 + 1/x**2"]], ["x"], [["1"]], [["1"]]), [], []), 1 / 16, -2)
     assert is_envelope(total_error(bounds([["1 + 1/x**2"]], ["x - 2/x**2"], [["1"]], [["1"]]), [], []), 1 / 8, -2)

@@ -12,6 +12,7 @@ from rigorous_levinson.balls.asymptotic.functions import AtInfinity
 from rigorous_levinson.balls.asymptotic.series import Series, TooShallow
 from rigorous_levinson.balls.asymptotic.waves import Exponentials, expander
 from rigorous_levinson.balls.constants import number
+from rigorous_levinson.balls.convert import Uncertain
 from rigorous_levinson.balls.walk import Singular, walk
 from rigorous_levinson.errors import ProofError
 
@@ -207,5 +208,11 @@ def test_the_algebra_of_exponentials_refuses_what_it_cannot_hold():
 def test_a_complex_part_is_never_called_real():
     algebra = Exponentials(AtInfinity(3))
     assert not any(walk(expr(text), x, algebra).real for text in ("exp(x**2)*(x + I)", "1/(exp(I*x**2) + exp(-x**2))"))
+    assert not algebra.power(walk(expr("exp(I*x**2)"), x, algebra), expr("-1")).real
     assert not algebra._over(walk(expr("cos(x**2)"), x, algebra), series("I*x**2"), fmpq(0)).real
     assert not algebra.inner.function("asin", expand("I/x", start=None)).real
+
+
+def test_an_exponential_vanishes_no_faster_than_for_the_least_parameter():
+    found = walk((-Uncertain("a", (1, 3)) * x**2), x, AtInfinity(3, line()))
+    assert near(AtInfinity(3, line()).exp(found).model.bound.size, exp(-16), 1e-4)

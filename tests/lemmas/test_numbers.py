@@ -7,7 +7,7 @@ import pytest
 from flint import acb, arb, fmpq
 
 from lemmas.kit import expr, near, spans, value
-from rigorous_levinson.balls import elementary
+from rigorous_levinson.balls import elementary, field
 from rigorous_levinson.balls.constants import number
 from rigorous_levinson.balls.convert import Uncertain
 from rigorous_levinson.balls.field import Undecided, conjugate, enclose, inverse, is_real, is_zero, real_part, real_sign
@@ -45,6 +45,7 @@ def test_a_function_of_a_parameter_is_enclosed_and_has_no_sign_where_it_may_vani
     found = enclose((a**4 - 4 * a**3 + 9 * a**2) / (a**3 + 7 * a))
     for point in (fmpq(2), fmpq(5, 2), fmpq(3)):
         assert found.is_finite() and found.contains(arb(point * (point**2 - 4 * point + 9) / (point**2 + 7)))
+    assert enclose((a + 1) / a**3).contains(arb(4) / 27) and enclose((a + 1) / a**3) < 1
     assert spans(enclose(a**2 - 5 * a + 7), 0.75, 0.25)
     for operation in (real_sign, inverse):
         with pytest.raises(Undecided):
@@ -70,6 +71,8 @@ def test_wide_balls():
     ball, across = arb(-2, 1), arb(1, 2)
     assert spans(elementary.function("Abs", across), 1.5, 1.5) and spans(elementary.function("Abs", ball), 2, 1)
     assert spans(elementary.function("sqrt", arb(6.5, 2.5)), 2.5, 0.5)
+    box = acb(arb(0, 1e-3), 2)
+    assert near([elementary.function(name, box) for name in ("sqrt", "exp")], [1 + 1j, acb(2j).exp()], 0.01)
     assert elementary.function("cos", arb(0, 1)).contains(1)
     assert spans(elementary.whole_power(ball, 3), -14, 13) and spans(elementary.whole_power(across, 2), 4.5, 4.5)
     assert spans(elementary.whole_power(ball, 2), 5, 4) and near(elementary.whole_power(acb(1, 1), -2), -0.5j)
@@ -92,3 +95,11 @@ def test_a_relation_is_decided_for_the_whole_ball():
     for relation, ball in product(("<", "<=", ">", ">="), (arb(0, 1), acb(1, 1))):
         with pytest.raises(Singular):
             elementary.holds(relation, ball)
+
+
+def test_a_common_factor_is_checked_before_it_is_cancelled(monkeypatch):
+    pi = number(expr("pi"))
+    assert near(enclose(pi**5 * (7 / pi**2)), value("7*pi**3", 0))
+    monkeypatch.setattr(field, "_common", lambda *_: (fmpq(1), fmpq(1)))
+    assert near([enclose((pi + j) / (pi + k)) for j, k in ((1, 2), (2, 1))], [0.8055077, 1.2414530])
+    assert not field._excludes_zero(arb("inf"))

@@ -128,3 +128,7 @@ def test_a_witness_that_a_taylor_step_cannot_serve_is_refused():
         prove(system([["1"]]), Step(S.Zero, S.One, 9, 64, dominant=1))
     with pytest.raises(ProofError, match="memory"):
         prove(system([["1"]]), Step(S.Zero, S.One, 9, 2**16, 2**16))
+
+
+def test_the_slack_of_a_step_holds_for_its_greatest_length():
+    assert near(localise(system([["x"]]), S.Zero, Uncertain("b", (1, 2)), 1, -1).slack, [4])

@@ -103,6 +103,7 @@ def test_printing_keeps_the_sign_and_the_digits():
     assert human(acb(1, -2) / 3, 3) == "(0.33333 ± 1e-5) - (0.66666 ± 1e-5)i"
     assert [human(z, 3) for z in (acb(2, 0.5), acb(2), arb(-2))] == ["2 + 0.5i", "2", "-2"]
     assert interval(arb(1) + arb(2) ** -90, 1)[1] > "1"
+    assert [round(float(end), 4) for end in interval(arb(2, 1), 3)] == [1, 3]
     for ball in (arb("nan"), arb("inf"), arb(0, "inf")):
         with pytest.raises(ProofError, match="not finite"):
             interval(ball, 3)
