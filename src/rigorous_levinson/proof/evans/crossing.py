@@ -12,6 +12,7 @@ from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly, fmpq
 from rigorous_levinson.balls.asymptotic.monomial import UNIT
 from rigorous_levinson.balls.convert import exact
 from rigorous_levinson.balls.evaluate import ball
+from rigorous_levinson.balls.models import norm
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.balls.rectangle import Rectangle
 from rigorous_levinson.balls.walk import Singular
@@ -22,7 +23,7 @@ from rigorous_levinson.proof.evans.ends import subsets
 from rigorous_levinson.proof.evans.ranges import Analytic, on_stretch
 from rigorous_levinson.proof.levinson import disc
 from rigorous_levinson.proof.step import is_finite
-from rigorous_levinson.proof.step_equation import absolute, coefficients, norm, total
+from rigorous_levinson.proof.step_equation import absolute, coefficients, total
 
 Polynomials = list[list[acb_poly]]
 """A matrix of polynomials in z = (lambda - centre) / radius. At each z, its value as a ball holds the true entry."""

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, partial, reduce
-from itertools import chain, combinations
+from functools import cache, cached_property, partial, reduce
+from itertools import chain, combinations, product
 from operator import mul
 
 import sympy
@@ -86,7 +86,8 @@ def cone(matrix: acb_mat, frame: acb_mat, count: int) -> tuple[arb, arb]:
         b, c = _norm([sizes[i][count:] for i in first]), _norm([sizes[i][:count] for i in second])
         delta, gamma = ((ratio * 33 / 32 + arb(2) ** -ctx.prec).upper() for ratio in (c / d, b / a))
         if a > 0 and d > 0 and delta * d > c and gamma * a > b and delta * gamma < 1:
-            return delta, gamma
+            narrow = (c * 33 / 16 / (a + d + ((a + d) ** 2 - 4 * b * c).sqrt()) + arb(2) ** -ctx.prec).upper()
+            return (narrow if (a + d) * narrow > c + b * narrow * narrow else delta), gamma
     raise NoCone("the solutions are not proved to split into decaying and growing ones")
 
 
@@ -141,18 +142,28 @@ class Tail:
             raise ProofError(f"solutions are not proved to decay or grow faster than powers of x at {end}")
         self.leaf = cache(partial(on_tail, x=self.system.variable, start=start))  # at the precision of the first use
 
+    @cached_property
+    def _entries(self) -> list[tuple[tuple[int, int], sympy.Expr, Monomial]]:
+        """The entries of A that are not 0, each with the monomial that divides it in B."""
+        rate, scales, rows = self.scaling.rate, self.scaling.scales, self.system.rows
+        places = product(range(len(rows)), repeat=2)
+        return [((i, j), rows[i][j], rate * scales[i] / scales[j]) for i, j in places if rows[i][j] != 0]
+
+    @cached_property
+    def _drift(self) -> acb_mat:
+        """What the derivatives of the scales add to B."""
+        algebra, found = Analytic(acb(0), self.leaf, self.start), acb_mat(self.system.size, self.system.size)
+        for i, scale in enumerate(self.scaling.scales):
+            for m, c in scale.slope:
+                found[i, i] -= algebra.against((m, enclose(c)), self.scaling.rate)
+        return found
+
     def matrix(self, box: acb) -> acb_mat:
         """Enclose B for t >= start and lambda in the box. At a finite end, a constant is taken off its diagonal."""
-        algebra, rate, scales = Analytic(box, self.leaf, self.start), self.scaling.rate, self.scaling.scales
+        algebra, found = Analytic(box, self.leaf, self.start), acb_mat(self._drift)
         evaluate = algebra.walker(self.parameter)
-        found = acb_mat(
-            [
-                [algebra.against(evaluate(entry), rate * own / other) for entry, other in zip(row, scales, strict=True)]
-                for row, own in zip(self.system.rows, scales, strict=True)
-            ]
-        )
-        for i, scale in enumerate(scales):
-            found[i, i] -= sum((algebra.against((m, enclose(c)), rate) for m, c in scale.slope), arb(0))
+        for place, entry, weight in self._entries:
+            found[place] += algebra.against(evaluate(entry), weight)
         return found - (found.trace() / 2).mid() if self.end.finite else found
 
     def subspace(self, box: acb, frame: acb_mat | None, matrix: acb_mat | None = None) -> list[acb]:

@@ -1,6 +1,7 @@
 """Enclosures of f(x, lambda) that prove it analytic in lambda. See docs/theory.md, "Coefficients on a box"."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -8,7 +9,7 @@ import sympy
 from flint import acb, arb, fmpq
 
 from rigorous_levinson.balls import elementary
-from rigorous_levinson.balls.asymptotic.envelope import Envelope
+from rigorous_levinson.balls.asymptotic.envelope import Envelope, TooNear
 from rigorous_levinson.balls.asymptotic.functions import AtInfinity
 from rigorous_levinson.balls.asymptotic.model import HalfLine
 from rigorous_levinson.balls.asymptotic.monomial import UNIT, Monomial, compare, monomial
@@ -89,6 +90,12 @@ class Analytic:
         return walker(parameter, self)
 
 
+def _beside(expr: sympy.Expr, x: sympy.Symbol, point: sympy.Expr, other: sympy.Expr) -> Ball:
+    """Enclose a function between two points, at the first of which it may have a branch point."""
+    m, values = on_tail(expr.xreplace({x: point + (other - point) * 2 / x}), x, fmpq(2))
+    return values * _ratio(m, fmpq(2))
+
+
 @lru_cache(maxsize=4096)
 def on_stretch(expr: sympy.Expr, x: sympy.Symbol, start: sympy.Expr, end: sympy.Expr, depth: int = _PIECES) -> Ball:
     """Enclose a function of x between two real points."""
@@ -101,6 +108,9 @@ def on_stretch(expr: sympy.Expr, x: sympy.Symbol, start: sympy.Expr, end: sympy.
             model = taylor_model(expr, x, middle, (end - start) / 2, 8, two_sided=True)
         except Singular as error:
             if not depth:
+                for point, other in ((start, end), (end, start)):
+                    with suppress(Unbounded, TooNear, Singular):
+                        return _beside(expr, x, point, other)
                 raise Unbounded(f"near {x} = {ball(middle).str(5, radius=False)}, {error}") from None
         else:
             found: Ball = widen(model.polynomial[0], norm(model.polynomial.right_shift(1)) + model.remainder)

@@ -22,6 +22,7 @@ from rigorous_levinson.problem.pencil import Boundary, Pencil
 from rigorous_levinson.proof.evans.count import Cell, opened
 from rigorous_levinson.proof.evans.ends import NoChart, NoCone, Scaling, Side, Tail, Wall, minors, subsets
 from rigorous_levinson.proof.evans.ranges import Analytic, on_tail
+from rigorous_levinson.proof.step_equation import total
 from rigorous_levinson.spectral.regions import frames
 from rigorous_levinson.spectral.regions.places import name, rounded, spot
 from rigorous_levinson.stepping.sizes import log2
@@ -85,7 +86,7 @@ def _looseness(tail: Tail, point: Rectangle) -> float:
     ]
     weights = [math.prod((sizes[i] for i in rows), start=arb(1)) for rows in subsets(len(sizes), tail.dimension)]
     pairs = list(zip(found, weights, strict=True))
-    return log2(sum(abs(z.rad() / w) for z, w in pairs) / sum(abs(z.mid() / w) for z, w in pairs))
+    return log2(total([z.rad() / w for z, w in pairs]) / total([z.mid() / w for z, w in pairs]))
 
 
 class _Stuck(Exception):
@@ -103,7 +104,9 @@ def _cover(side: Side, region: Rectangle, first: Sequence[Rectangle], patient: b
         try:
             done.append((path, (cell, subspace(side, opened(cell))[0])))
         except FAILURES as error:
-            hopeless = not patient and isinstance(side, Tail) and _looseness(side, cell.centre) > _LOOSEST + 1
+            hopeless = False
+            if isinstance(side, Tail) and not patient:  # starting further out may cost less than halving
+                hopeless = len(path) > 4 or _looseness(side, cell.centre) > _LOOSEST + 1
             small = cell.radius * _FINEST < min(region.radius, spot(cell))
             if hopeless or small or len(done) > _MOST_CELLS:
                 raise _Stuck(cell, error) from None

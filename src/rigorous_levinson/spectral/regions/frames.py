@@ -9,6 +9,7 @@ from flint import acb_mat, ctx
 from rigorous_levinson.stepping.sizes import capped
 
 Array = Any
+_SKEW = 8  # the condition number beyond which eigenvectors make a poor frame
 
 
 def floats(matrix: acb_mat) -> Array:
@@ -36,7 +37,7 @@ def _balance(sizes: Array) -> Array:
 def _basis(matrix: Array, others: Array, sign: int) -> Array:
     """Span the invariant subspace that lacks the `others`, so that sign * B has a positive diagonal Hermitian part.
 
-    No eigenvectors are used, so eigenvalues may collide.
+    Where eigenvalues are about to collide, Lyapunov's equation stands in for the eigenvectors.
     """
     size, count = len(matrix), len(matrix) - len(others)
     basis = numpy.eye(size, dtype=complex)
@@ -45,6 +46,9 @@ def _basis(matrix: Array, others: Array, sign: int) -> Array:
     if count < 2:
         return basis
     block, one = sign * basis.conj().T @ matrix @ basis, numpy.eye(count)
+    vectors = numpy.linalg.eig(block)[1]
+    if numpy.linalg.cond(vectors) < _SKEW:
+        return basis @ vectors
     lyapunov = numpy.kron(block.conj().T, one) + numpy.kron(one, block.T)
     weights, axes = numpy.linalg.eigh(numpy.linalg.solve(lyapunov, one.ravel()).reshape(count, count))
     return basis @ axes / numpy.sqrt(abs(weights) / abs(weights).max())

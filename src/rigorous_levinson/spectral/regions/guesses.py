@@ -72,7 +72,11 @@ def _cluster(count: Count, minors: Minors, fitted: acb_poly, roots: list[complex
     slope, scale = log2(abs(moved_fit[zeros])) - 1, exponent(region.radius) + 1
     sizes = [abs(value.mid()) + value.rad(), *(abs(moved_fit[k]) for k in range(1, zeros))]
     spread = max((log2(size) - slope) / (zeros - k) for k, size in enumerate(sizes))
-    return Cluster(point, zeros, spread + scale, (log2(value.rad()) - slope) / zeros + scale, slope - zeros * scale)
+    blur = (log2(value.rad()) - slope) / zeros
+    for _ in range(2 * (zeros > 1)):  # near a multiple zero, it matters that the cones are as wide as an arc is long
+        arc = Rectangle.around(point.left, point.bottom, fmpq(2) ** int(min(max(spread, blur), 0) + scale - 4))
+        blur = (log2(count.patch.value(arc, minors).rad()) - slope) / zeros
+    return Cluster(point, zeros, max(spread, blur) + scale, blur + scale, slope - zeros * scale)
 
 
 def clusters_in(count: Count) -> list[Cluster]:

@@ -82,11 +82,16 @@ def _sharper(count: Count, clusters: list[Cluster], digits: int) -> Count:
     last = exponent(tolerance(region, digits)) - 7
     near = exponent(region.radius) - (2 * have + 32) // count.zeros
     goal = last if near - last < 16 else near
+    point = Rectangle.around(region.centre.left, region.centre.bottom, fmpq(2) ** (goal - 3) * int(count.zeros > 1))
     with working(patch.precision):
-        noise = max(patch.noises(region.centre)) - 16
+        noise = max(patch.noises(point)) - 16
     if clusters:
         noise = min(noise + 8, *(cluster.slope + cluster.zeros * goal for cluster in clusters))
-    return patch.improved(region, region.centre, noise).settle()
+    return patch.improved(region, point, noise).settle()
+
+
+def _unrefined(count: Count) -> ProofError:
+    return ProofError(f"the eigenvalue near {name(count.region)} was counted, but not refined; ask for fewer digits")
 
 
 def isolate(counts: list[Count], digits: int) -> list[Count]:
@@ -99,7 +104,7 @@ def isolate(counts: list[Count], digits: int) -> list[Count]:
         if _is_done(count.region, digits) or (uncertain and stalls > 1):
             done.append(count)
         elif stalls > _STALLS:
-            raise ProofError(f"the eigenvalue near {name(count.region)} could not be refined; ask for fewer digits")
+            raise _unrefined(count)
         elif parts := _smaller(count, clusters := clusters_in(count), digits):
             waiting += [(part, 0) for part in parts]
         else:
@@ -107,6 +112,6 @@ def isolate(counts: list[Count], digits: int) -> list[Count]:
                 waiting.append((_sharper(count, clusters, digits), stalls + 1))
             except Unclear:
                 if not uncertain:
-                    raise
+                    raise _unrefined(count) from None
                 done.append(count)
     return sorted(done, key=lambda count: (count.region.centre.left, count.region.centre.bottom))

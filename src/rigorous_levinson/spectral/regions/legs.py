@@ -15,8 +15,10 @@ from rigorous_levinson.balls.convert import Frozen, exact, freeze, thaw
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.balls.rectangle import Rectangle
+from rigorous_levinson.balls.taylor import taylor_model
 from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.errors import ProofError
+from rigorous_levinson.problem.end import End
 from rigorous_levinson.problem.pencil import Pencil
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.evans.crossing import Leg, Node, majorant, node_value
@@ -103,10 +105,28 @@ def _between(start: sympy.Expr, end: sympy.Expr) -> sympy.Expr:
     return exact(on_grid(ball((start + end) / 2).real, unit))
 
 
+def is_regular(system: System, parameter: sympy.Symbol, end: End) -> bool:
+    """Say whether each function of x in the system is analytic at a finite end, from the inside."""
+    x, parts = system.variable, [entry for row in system.rows for entry in row]
+    with working(LOW):
+        while parts:
+            if (part := parts.pop()).has(parameter):
+                parts += [inner for inner in part.args if isinstance(inner, sympy.Expr)]
+            elif part.has(x):
+                step = sympy.Rational(end.side, 2**40)
+                try:
+                    taylor_model(part, x, end.point, step, 4)
+                except Singular:
+                    return False
+    return True
+
+
 def _corners(pencil: Pencil, start: sympy.Expr, end: sympy.Expr) -> list[sympy.Expr]:
-    """The points at which legs must end: the breaks, and a geometric sequence towards each singular end."""
+    """The points at which legs must end: breaks, a branch point at 0, and a geometric sequence to a singular end."""
     entries = [entry for row in pencil.system.rows for entry in row]
     points = {start, end, *break_points(entries, pencil.system.variable, start, end)}
+    if ball(start * end).real < 0 and not is_regular(pencil.system, pencil.parameter, End(sympy.S.Zero)):
+        points.add(sympy.S.Zero)
     for boundary, near in ((pencil.right, start), (pencil.left, end)):
         if boundary.end.finite and boundary.conditions is None:
             offset = 16 * (near - boundary.end.point)

@@ -27,7 +27,8 @@ class Losses:
         circle = (region.centre.ball() + acb(fmpq(k, 4)).exp_pi_i() * region.radius for k in range(8))
         self._largest = max(self._growth(z)[0] for z in circle)
         points = [point for edge in region.edges for half in edge.cut() for point in (half.centre, *half.edges[1::2])]
-        self.worst = max(self.at(point.centre) for point in set(points))
+        losses = [self.at(point.centre) for point in set(points)]
+        self.worst, self.spread = max(losses), max(losses) - min(losses)
 
     def _growth(self, z: acb) -> tuple[float, float]:
         """The bits by which the fastest solutions grow: the first one's for each of them, and their own in all."""

@@ -20,9 +20,10 @@ from rigorous_levinson.spectral.regions.losses import Losses
 from rigorous_levinson.spectral.regions.places import exponent, name, spot
 from rigorous_levinson.stepping.sizes import log2
 
-_FIRST_BITS = 32
+_FIRST_BITS = 24
 _FINEST = 2**30  # a piece of an edge is not cut below this share of the rectangle, or of |lambda|
-_MOST_BITS = 200  # that may be lost, before a region is cut
+_MOST_BITS = 1000  # that may be lost, before a region is cut
+_UNCERTAIN_BITS = 4  # the same, where the inputs have only so many
 _ROUNDS = 9
 
 
@@ -60,7 +61,7 @@ def _zoom(region: Rectangle) -> int:
 
 
 class Patch:
-    """An Evans function on a rectangle. Build it outside `working`."""
+    """An Evans function on a rectangle. It is only planned until `settle` is called, outside `working`."""
 
     def __init__(self, pencil: Pencil, region: Rectangle, effort: Effort | None, executor: Executor | None) -> None:
         self.pencil, self.region, self.executor = pencil, region, executor
@@ -68,7 +69,7 @@ class Patch:
         with working(bits + LOW):
             reaches = effort.reaches if effort else [survey(pencil, end, region) for end in (pencil.left, pencil.right)]
             reaches, self.covers = zip(*(reach.covering(region) for reach in reaches), strict=True)
-            left, right = (reach.side() for reach in reaches)
+            left, right = self._sides = reaches[0].side(), reaches[1].side()
             self.losses = Losses(pencil, region, left, right)
         if left.dimension + right.dimension != pencil.system.size:
             raise ProofError(
@@ -78,25 +79,27 @@ class Patch:
             )
         self.effort = Effort(tuple(reaches), bits)
         bits += self.losses.worst
-        if effort is None and self.losses.worst > _MOST_BITS:
+        if effort is None and self.losses.spread > (_UNCERTAIN_BITS if pencil.uncertain else _MOST_BITS):
             raise TooWide(f"the Evans function varies too much near lambda = {name(region)}; choose a smaller region")
         self.precision = bits + LOW
-        planned = legs.plan(pencil, region, right.point, left.point, bits)
-        self.route, values = legs.integrate(pencil, region, *planned, bits, executor)
+        self._plan = legs.plan(pencil, region, right.point, left.point, bits)
+
+    def _build(self) -> None:
+        self.route, values = legs.integrate(self.pencil, self.region, *self._plan, self.precision - LOW, self.executor)
         with working(self.precision):
-            self.evans = Evans(pencil, region, (left, right), self.covers, *planned, values)
+            self.evans = Evans(self.pencil, self.region, self._sides, self.covers, *self._plan, values)
 
     def _subspaces(self, piece: Rectangle) -> tuple[tuple[acb_mat | None, ...], tuple[list[acb], ...]]:
         (first, left), (second, right) = (subspace(side, piece.ball()) for side in self.evans.sides)
         return (first, second), (left, right)
 
     def value(self, point: Rectangle, minors: Minors) -> acb:
-        """Enclose the function at a point, at the current precision."""
-        return extent(minors.on(point).polynomial(*self._subspaces(point)[1]))
+        """Enclose the function at a point, at the current precision. A square round it adds the width of its cones."""
+        return extent(minors.on(point.centre).polynomial(*self._subspaces(point)[1]))
 
     def noises(self, point: Rectangle) -> tuple[float, ...]:
         """log2 of the radius at a point that comes from the left end, from the right end, and from the legs."""
-        minors, (left, right) = self.evans.minors.on(point), self._subspaces(point)[1]
+        minors, (left, right) = self.evans.minors.on(point.centre), self._subspaces(point)[1]
         sharp = replace(minors, terms=[[term * 0 + term[0].mid() for term in row] for row in minors.terms])
         u, v = ([z.mid() for z in found] for found in (left, right))
         parts = sharp.polynomial(left, v), sharp.polynomial(u, right), minors.polynomial(u, v)
@@ -106,7 +109,7 @@ class Patch:
         """Build a patch on a part of this one, whose radius at the point should be 2^noise on this one's scale."""
         with working(self.precision):
             *ends, inner = self.noises(point)
-            spare = self.losses.worst - self.losses.at(point)
+            spare = self.losses.worst - self.losses.at(point.centre)
         bits = max(self.effort.bits + spare + int(inner - noise) + 8, _FIRST_BITS + _zoom(region))
         with working(max(self.precision, bits + LOW)):
             reaches = tuple(r.further(point, now - noise + 2) for r, now in zip(self.effort.reaches, ends, strict=True))
@@ -143,6 +146,7 @@ class Patch:
         """Count the eigenvalues in the whole patch, with a better one where that is needed."""
         patch, gain = self, 4
         for attempt in range(_ROUNDS):
+            patch._build()
             try:
                 return patch.count(patch.region)
             except Unclear as error:

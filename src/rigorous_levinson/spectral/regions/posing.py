@@ -8,10 +8,7 @@ import numpy
 import sympy
 
 from rigorous_levinson.balls.evaluate import rational
-from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.balls.rectangle import Rectangle
-from rigorous_levinson.balls.taylor import taylor_model
-from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.errors import InputError
 from rigorous_levinson.limits import check_digits
 from rigorous_levinson.problem.end import End
@@ -21,6 +18,7 @@ from rigorous_levinson.problem.scan import short
 from rigorous_levinson.problem.sturm import read_problem
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.problem.write import write
+from rigorous_levinson.spectral.regions.legs import is_regular
 from rigorous_levinson.spectral.regions.result import Question
 
 LAMBDA = sympy.Symbol("lambda")
@@ -88,27 +86,11 @@ def _vanishing(system: System, places: range) -> Rows:
     return tuple(tuple(sympy.Integer(i == j) for j in range(system.size)) for i in places)
 
 
-def _is_regular(system: System, end: End) -> bool:
-    """Say whether each function of x in the system is analytic at a finite end, from the inside."""
-    x, parts = system.variable, [entry for row in system.rows for entry in row]
-    with working(LOW):
-        while parts:
-            if (part := parts.pop()).has(LAMBDA):
-                parts += [inner for inner in part.args if isinstance(inner, sympy.Expr)]
-            elif part.has(x):
-                step = sympy.Rational(end.side, 2**40)
-                try:
-                    taylor_model(part, x, end.point, step, 4)
-                except Singular:
-                    return False
-    return True
-
-
 def _boundary(system: System, end: End, condition: object, parameters: Parameters) -> Boundary:
     rows = _read_rows(condition, system, parameters)
     if not end.finite:
         return Boundary(end, rows)
-    if _is_regular(system, end):
+    if is_regular(system, LAMBDA, end):
         return Boundary(end, _vanishing(system, range(system.size // 2)) if rows is None else rows)
     if rows is not None and not (len(rows) == 1 and len(rows[0]) == 2 and rows[0][0] != 0 == rows[0][1]):
         raise InputError(f"the end {end.point} is singular, so it takes the principal solution and no condition")

@@ -2,6 +2,8 @@
 
 from concurrent.futures import Executor
 
+from flint import fmpq
+
 from rigorous_levinson.balls.rectangle import Rectangle, check_apart
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.pencil import Pencil
@@ -12,20 +14,24 @@ from rigorous_levinson.spectral.regions.patch import Count, Patch, Unclear
 _DEPTH = 16  # cuts of a region that one Evans function does not serve
 
 
-def tiles(pencil: Pencil, region: Rectangle, executor: Executor | None, depth: int = 0) -> list[Count]:
-    """Count in the region, or in parts that fill it. Call this outside `working`."""
+def _patches(pencil: Pencil, region: Rectangle, executor: Executor | None, share: fmpq, depth: int = 0) -> list[Patch]:
+    """Plan one patch for the region, or else patches on parts that fill it."""
     try:
-        return [Patch(pencil, region, None, executor).settle()]
+        return [Patch(pencil, region, None, executor)]
     except TooWide as error:
         if depth == _DEPTH:
             raise ProofError(str(error)) from None
+    return [patch for part in region.cut(share) for patch in _patches(pencil, part, executor, share, depth + 1)]
+
+
+def tiles(pencil: Pencil, region: Rectangle, executor: Executor | None) -> list[Count]:
+    """Count in the region, or in parts that fill it. Call this outside `working`."""
     for share in SHARES:
-        parts = region.cut(share)
         try:
-            found = [count for part in parts for count in tiles(pencil, part, executor, depth + 1)]
-        except Unclear as error:
-            if share == SHARES[-1] or not all(part.contains(error.piece) for part in parts):
-                raise
+            found = [patch.settle() for patch in _patches(pencil, region, executor, share)]
+        except Unclear as error:  # an eigenvalue on a cut is no fault of the user's
+            if share == SHARES[-1] or any(edge.contains(error.piece) for edge in region.edges):
+                raise ProofError(str(error) + ", or narrow the intervals" * pencil.uncertain) from None
         else:
             break
     check_apart(region, [count.region for count in found], filling=True)
