@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
+from operator import mul
 
 import sympy
 from flint import acb, arb
@@ -40,7 +41,7 @@ def lies_in(number: sympy.Expr, box: Uncertain) -> bool:
         return bool(box.real[0] <= real <= box.real[1] and box.imag[0] <= imag <= box.imag[1])
     value = ball(number)
     sides = ((value.real, box.real), (value.imag, box.imag))
-    return all(ball(low) <= part <= ball(high) for part, (low, high) in sides)
+    return all(ball(low).real <= part <= ball(high).real for part, (low, high) in sides)
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,8 @@ class Disc:
     @cached_property
     def box(self) -> Uncertain:
         """The square round the disc. Its identity keeps it apart from every range."""
-        sides = (
-            (sum(side) / 2 - self.radius, sum(side) / 2 + self.radius) for side in (self.range.real, self.range.imag)
-        )
-        return Uncertain(self.range.name, *sides, -1 - self.range.identity)
+        real, imag, r = sum(self.range.real) / 2, sum(self.range.imag) / 2, self.radius
+        return Uncertain(self.range.name, (real - r, real + r), (imag - r, imag + r), -1 - self.range.identity)
 
     def axis(self) -> Axis:
         if not all(lies_in(node, self.range) for node in self.nodes):
@@ -141,7 +140,7 @@ def combined(columns: Vector, factor: Vector | None) -> Vector:
     if factor is None or len(factor) == 1:
         return columns
     size = len(columns) // len(factor)
-    return tuple(settled(sum(c * f for c, f in zip(columns[k::size], factor, strict=True))) for k in range(size))
+    return tuple(settled(sum(map(mul, columns[k::size], factor), arb(0))) for k in range(size))
 
 
 def meet(first: Vector, second: Vector) -> Vector:

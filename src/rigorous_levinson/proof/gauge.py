@@ -11,6 +11,7 @@ from flint import acb, acb_mat, arb, arb_mat, fmpq
 
 from rigorous_levinson.balls.asymptotic.envelope import Envelope
 from rigorous_levinson.balls.asymptotic.rough import Rough, trying
+from rigorous_levinson.balls.asymptotic.split import Split
 from rigorous_levinson.balls.asymptotic.terms import simplified
 from rigorous_levinson.balls.breaks import has_breaks
 from rigorous_levinson.balls.convert import Ball
@@ -60,12 +61,12 @@ class Gauge:
             raise ProofError(f"the gauge and the diagonal must have the size {size}, and the start must be positive")
         self.hand, self.size, self.line = hand, size, f"[{hand.start}, oo)"
         self.x = x = sympy.Symbol(system.variable.name, positive=True)
-        self.rough = rough = Rough(x, hand.start)
+        self.rough = rough = Split(x, hand.start)
         a, g = self.positive(sympy.Matrix(system.rows)), self.positive(hand.gauge)
         self.matrix, self.diagonal = g, [self.positive(entry) for entry in hand.diagonal]
         if any(has_breaks(entry, x) for entry in g):
             raise ProofError("the gauge must be smooth, without Abs, sign, Max, Min or Piecewise")
-        for name, entries in (("equation", a), ("gauge", g), ("diagonal", self.diagonal)):
+        for name, entries in (("equation", a), ("gauge", (*g, *g.diff(x))), ("diagonal", self.diagonal)):
             with _needing(f"the {name} is not proved to be free of singular points on {self.line}; start further out"):
                 for entry in entries:
                     rough.regular(entry)
@@ -181,6 +182,7 @@ class Column:
         with _needing(f"column {self.k} of the gauge is not proved to behave like {like}"):
             wanted = gauge.positive(like)
             gauge.rough.nonzero(wanted)
+            gauge.rough.regular(wanted.diff(gauge.x))
             gauge.rough.nonzero(gauge.matrix[0, self.k])
             slopes = (factor.diff(gauge.x) / factor for factor in sympy.Mul.make_args(wanted))
             drift = gauge.rough.signed_integral(gauge.slope(self.k) - sympy.Add(*slopes))

@@ -64,12 +64,15 @@ class Connection(typeset.Typeset, tuple[Ball | None, ...]):
         """Return the coefficients as sympy intervals, or complex regions, with rational ends."""
         return tuple(None if value is None else exchange.to_sympy(value) for value in self)
 
+    def __repr__(self) -> str:
+        return super().__repr__() + "".join(f"\nASSUMED: {line}" for line in self._question.solution.assumptions)
+
     def _typeset(self) -> list[str]:
         solution, none = self._question.solution, words("depends on the choice of the basis")
         shown = (none if value is None else number(value, solution.digits) for value in self)
         return [
             *solution._statement(),
-            words("has these coefficients in the modes ") + typeset.tends(solution.system.variable, self._question.end),
+            words("Its coefficients in the modes ") + typeset.tends(solution.system.variable, self._question.end),
             typeset.table(zip((typeset.leading(like) + r"\,:" for like in self.like), shown, strict=True), "rl"),
             *typeset.fewer(self.digits, solution.digits),
             *typeset.assumed(solution.assumptions),

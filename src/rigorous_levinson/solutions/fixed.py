@@ -1,7 +1,7 @@
 """A solution that is fixed by its behaviour at an end."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import log
 from typing import Any
 
@@ -17,15 +17,17 @@ from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.formal.plan import Options, propose
 from rigorous_levinson.formal.survey import survey
 from rigorous_levinson.problem.write import write
+from rigorous_levinson.progress import BudgetError
 from rigorous_levinson.proof.asymptote import Asymptote, Condition, Enclosure, NoSuchMode, Outline, Tail, combination
 from rigorous_levinson.proof.basis import Behaviour
 from rigorous_levinson.proof.certificate.solve import description
 from rigorous_levinson.proof.certificate.values import name_of
 from rigorous_levinson.proof.endpoint import are_frobenius
+from rigorous_levinson.proof.levinson import Family
 from rigorous_levinson.proof.step import Step
 from rigorous_levinson.solutions.certificate.values import Subject
 from rigorous_levinson.solutions.certificate.writer import Writer
-from rigorous_levinson.solutions.chart import Vector, hull
+from rigorous_levinson.solutions.chart import Vector, applied, hull
 from rigorous_levinson.solutions.endpoint_basis import as_frobenius
 from rigorous_levinson.solutions.modes import like_of, listing
 from rigorous_levinson.solutions.solution import Anchor, Evidence, Path, Solution
@@ -124,8 +126,23 @@ class AsymptoticSolution(Solution):
         return self._condition.end.position(exact(t))
 
     def _anchor(self, bits: int) -> Anchor:
+        base = self._asymptote.outline.base
+        tail, families = propose(self._asymptote, bits, self._options, self._uncertain)
+        if not self._uncertain or self._options.start or not any(family.smaller for family in families.values()):
+            return self._enclosed(tail, families)
+        # A pin cancels more, the further out the start is, and more bits do not narrow a parameter.
+        found = []
+        for share in (0, fmpq(1, 16), fmpq(1, 4), fmpq(1, 2), 1):
+            try:
+                options = replace(self._options, start=base + (tail.start - base) * share)
+                found.append(self._enclosed(*propose(self._asymptote, bits, options, True)))
+            except ProofError as error:
+                if isinstance(error, BudgetError) or (share == 1 and not found):
+                    raise
+        return min(found, key=lambda anchor: max(value.rad() for value in applied(anchor.matrix, anchor.factor)))
+
+    def _enclosed(self, tail: Tail, families: dict[int, Family]) -> Anchor:
         asymptote, steps = self._asymptote, list[Step]()
-        tail, families = propose(asymptote, bits, self._options, self._uncertain)
 
         def inward() -> arb_mat | acb_mat:
             moved = carry(asymptote.remainder.system, [exact(tail.start), exact(asymptote.outline.base)], tail.bits)

@@ -117,7 +117,8 @@ def refute(gauge: Gauge) -> None:
                 shown = (bound if bound.imag != 0 else bound.real, max(size.mid() for size in sizes), arb(point))
                 claimed, found, place = (number.str(4, radius=False) for number in shown)
                 raise InputError(
-                    f"the majorant is false: at {gauge.x} = {place} it is {claimed}, and W has an entry of modulus {found}"
+                    f"the majorant is false: at {gauge.x} = {place} it is {claimed}, "
+                    f"and W has an entry of modulus {found}"
                 )
 
 
@@ -193,6 +194,10 @@ class GaugedSolution(Solution):
     def _cite(self, writer: Writer, steps: Any) -> dict[str, Any]:
         return {"growth": writer.steps(steps)} if steps else {}
 
+    def __repr__(self) -> str:
+        assumed = "".join(f"; ASSUMED: {line}" for line in self.assumptions)
+        return f"<solution of {self.system.text}, from a gauge given by hand{assumed}>"
+
     def _heading(self) -> list[str]:
         return [self.system.text, self.description.partition(" ASSUMED")[0]]  # a picture shows them on their own
 
@@ -215,7 +220,7 @@ class GaugedSolution(Solution):
             return super()._charted(first, last, bits)
         if self._growth is None:
             self._growth = InitialValueSolution(self._scalar, exact(self._hand.start), (sympy.S.One,), budget=None)
-        count = 1 if first == last else _PIECES
+        count = 1 if first == last else min(_PIECES, self._pieces)
         found, cuts = [], [first + (last - first) * k / count for k in range(count + 1)]
         self._growth._note(first)
         for a, b in pairwise(cuts):

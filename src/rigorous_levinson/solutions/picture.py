@@ -18,10 +18,12 @@ from rigorous_levinson.balls.floats import float_ends
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.display.bands import Array, Band, draw_solution, exponent
 from rigorous_levinson.display.canvas import check_axes
+from rigorous_levinson.display.typeset import decimal
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.limits import check_whole
 from rigorous_levinson.problem.read import Parameters, read_number, read_range
 from rigorous_levinson.problem.sturm import is_real
+from rigorous_levinson.problem.write import write
 from rigorous_levinson.solutions.initial import InitialValueSolution
 from rigorous_levinson.solutions.solution import Path, Solution
 from rigorous_levinson.stepping.segment import segments
@@ -67,6 +69,7 @@ def rough(solution: Solution) -> Solution:
     """Return the same solution, to the accuracy of a picture."""
     modest = copy(solution)
     modest.digits, modest._pieces = min(solution.digits, DIGITS), 2
+    modest._problem = None  # a Taylor model in the parameters for each cell would take too long
     if patches := getattr(solution, "_patches", None):
         vars(modest)["_patches"] = list(map(rough, patches))
     return modest
@@ -152,7 +155,7 @@ def _restarted(solution: Solution, point: float, way: Path) -> Solution:
 
 
 def _samples(solution: Solution, nodes: Array, row: int) -> list[tuple[float, Ball]]:
-    """Enclose the solution at some nodes, as it was asked for. With ranges in the input, each is a search of its own."""
+    """Enclose the solution at some nodes, as it was asked for. With ranges in the input, each costs a search."""
     found, count = [], 7 if solution._uncertain and solution._problem else _SAMPLES
     for x in nodes[numpy.linspace(0, len(nodes) - 1, 2 * count + 1).astype(int)[1::2]]:
         with suppress(ProofError):
@@ -161,11 +164,21 @@ def _samples(solution: Solution, nodes: Array, row: int) -> list[tuple[float, Ba
     return found
 
 
+def _ranges(solution: Solution) -> str:
+    """Say over what the parameters range."""
+    parts = []
+    for name, value in solution._parameters.items():
+        if isinstance(value, Uncertain):
+            real, imag = (f"[{', '.join(decimal(end, write) for end in side)}]" for side in (value.real, value.imag))
+            parts.append(f"{name} in {real}" + ("" if value.is_real else f" + i{imag}"))
+    return "for every " * bool(parts) + ", ".join(parts)
+
+
 def plot(
     solution: Solution, span: Span | None, component: int, way: Path, points: Sequence[float] = (), *, ax: Any
 ) -> Any:
     """Draw a component. If there is no `span`, one is chosen that holds the `points`."""
-    system, heading, assumptions = solution.system, solution._heading(), solution.assumptions
+    system, heading, assumptions = solution.system, [*solution._heading(), _ranges(solution)], solution.assumptions
     row = check_whole(component, "component", 0, system.size - 1)
     names = system.variable.name, solution._label(row)
     check_axes(ax, 2)

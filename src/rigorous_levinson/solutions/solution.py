@@ -27,7 +27,7 @@ from rigorous_levinson.limits import check_digits, check_whole
 from rigorous_levinson.problem.read import read_expression, read_number, read_parameters
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.certificate.values import component as component_name
-from rigorous_levinson.proof.certificate.values import name_of
+from rigorous_levinson.proof.certificate.values import is_box, name_of
 from rigorous_levinson.proof.step import Step
 from rigorous_levinson.solutions import endpoint, exchange
 from rigorous_levinson.solutions.accuracy import BUDGET, first_bits, refine
@@ -127,6 +127,8 @@ class Solution(typeset.Typeset, ABC):
         point, way = read_number(x, parameters=self._parameters), read_path(path, self._parameters)
 
         def evaluate(y: Solution) -> Values:
+            if is_box(point) and point.is_real:
+                return answers.tight_over(y, *point.real, way)
             if y._problem is None:
                 return y._plain(point, way)
             return answers.tight(y._problem, (*way, point), y.digits, lambda: y._plain(point, way))
@@ -183,7 +185,9 @@ class Solution(typeset.Typeset, ABC):
         """Enclose all the values on the straight segment between two exact points. `path` leads to `start`."""
         a, b = (read_number(x, parameters=self._parameters) for x in (start, end))
         way = read_path(path, self._parameters)
-        return self._captioned(within_budget(self, lambda y: y._over(a, b, way), lambda: f"from {a} to {b}"), a, b)
+        return self._captioned(
+            within_budget(self, lambda y: answers.tight_over(y, a, b, way), lambda: f"from {a} to {b}"), a, b
+        )
 
     def bounds(self, points: ArrayLike, *, component: int | None = 0) -> tuple[NDArray[Any], NDArray[Any]]:
         """Return arrays of lower and upper bounds of y, rounded outward, at the exact values of the floats given.
@@ -280,7 +284,7 @@ class Solution(typeset.Typeset, ABC):
 
     def _statement(self) -> list[str]:
         """Say in rows of LaTeX which solution this is."""
-        return [*typeset.equation(self.system), *typeset.paragraph(getattr(self, "description", ""))]
+        return [*typeset.equation(self.system), *typeset.paragraph(" ".join(self._heading()[1:]))]
 
     def _heading(self) -> list[str]:
         """Say in plain text which solution this is."""
@@ -340,7 +344,8 @@ class Solution(typeset.Typeset, ABC):
     def _captioned(self, values: Values, *place: sympy.Expr, by: Iterable[object] = ()) -> Values:
         """Return the values, with what their display has to say of them."""
         result, labels = Values(values, values.digits), tuple(map(self._label, range(self.system.size)))
-        result._caption = typeset.Caption(labels, place, self.digits, self.assumptions, tuple(map(str, by)))
+        parameters = tuple(self._parameters.values())
+        result._caption = typeset.Caption(labels, place, self.digits, parameters, self.assumptions, tuple(map(str, by)))
         return result
 
     def _anchored(self, bits: int) -> Anchor:

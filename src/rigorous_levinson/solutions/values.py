@@ -36,6 +36,10 @@ class Values(typeset.Typeset, tuple[Ball, ...]):
     def _typeset(self) -> list[str]:
         return typeset.values(self, self.digits, self._caption)
 
+    def __repr__(self) -> str:
+        assumed = self._caption.assumptions if self._caption else ()
+        return super().__repr__() + "".join(f"\nASSUMED: {line}" for line in assumed)
+
     def contains(self, expression: object, *, component: int = 0) -> Verdict:
         """Say whether a component's ball contains a constant, given as text or in sympy: yes, no or undecided."""
         index = check_whole(component, "component", 0, len(self) - 1)

@@ -12,7 +12,12 @@ from rigorous_levinson.balls.walk import Singular
 INFINITY = arb("inf")
 
 # Functions that increase on all of their real domain, with their limits at -oo and at oo.
-_RISING = {"exp": (0, INFINITY), "sinh": (-INFINITY, INFINITY), "asinh": (-INFINITY, INFINITY), "tanh": (-1, 1)}
+_RISING = {
+    "exp": (arb(0), INFINITY),
+    "sinh": (-INFINITY, INFINITY),
+    "asinh": (-INFINITY, INFINITY),
+    "tanh": (arb(-1), arb(1)),
+}
 
 
 def _is_infinite(end: arb) -> bool:
@@ -81,6 +86,6 @@ class Extent:
             return size if name == "Abs" else Extent.of(size.low.cosh(), size.high.cosh())
         if name not in (*_RISING, "atan"):
             raise Singular(f"{name} is not proved to be smooth")
-        least, most = map(arb, _RISING.get(name, (-arb.pi() / 2, arb.pi() / 2)))
+        least, most = _RISING.get(name, (-arb.pi() / 2, arb.pi() / 2))
         low, high = (getattr(end, name)() if end.is_finite() else arb("nan") for end in (self.low, self.high))
         return Extent.of(low, high).meet(Extent.of(least, most))

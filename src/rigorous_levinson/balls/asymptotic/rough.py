@@ -260,7 +260,7 @@ class Rough:
             powers = {m: c for m, c in model.terms() if not (m.rate or m.log) and enclose(m.power).real < -1}
             others = Model.scaled(self._line, ((m, c) for m, c in model.terms() if m not in powers))
             if (rest := self._integral(others.plus_error(model.rest))) < error:
-                error, total = rest, sum((c * self.start / (-1 - enclose(m.power)) for m, c in powers.items()), total)
+                error, total = rest, acb(sum(c * self.start / (-1 - enclose(m.power)) for m, c in powers.items()))
         return total + acb(arb(0, error.upper()), arb(0, error.upper()))
 
     def is_real(self, expr: sympy.Expr) -> bool:

@@ -55,7 +55,7 @@ def multiplied_out(expr: sympy.Expr) -> list[sympy.Expr]:
 
 def _apart(term: sympy.Expr, x: sympy.Symbol) -> tuple[dict[sympy.Expr, sympy.Expr], sympy.Expr]:
     """Return the constant exponent of each sum in a term, and the product of its other factors."""
-    powers, rest = {}, sympy.S.One
+    powers, rest = dict[sympy.Expr, sympy.Expr](), sympy.S.One
     for factor in sympy.Mul.make_args(term):
         if factor.is_Pow and factor.base.is_Add and factor.base.has(x) and not factor.exp.has(x):
             powers[factor.base] = powers.get(factor.base, 0) + factor.exp

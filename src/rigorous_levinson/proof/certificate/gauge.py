@@ -28,6 +28,8 @@ from rigorous_levinson.proof.certificate.witnesses import read_steps, read_syste
 from rigorous_levinson.proof.gauge import Column, Gauge, Hand
 from rigorous_levinson.proof.vectors import Vector, applied
 
+_VALUES = "This solution has these values, where it is continued along straight segments from ${}$."
+
 
 def assumption(problem: Mapping[str, Any]) -> str:
     """Return what stands under `claim.assumptions`."""
@@ -86,8 +88,9 @@ def check(document: Node) -> Proved:
     k = problem["mode"].whole(0, size - 1)
     with working(document["witness"]["precision"].precision()):
         column = Column(Gauge(Hand(system, sympy.ImmutableMatrix(matrix.rows), diagonal, start, majorant)), k, like)
-    claim["unique"].says(column.unique)
-    claim["description"].says(description(problem.data, system.unknown, column.unique))
+    if (unique := claim["unique"].flag()) and not column.unique:
+        raise ProofError("claim.unique is true, and that is not proved")
+    claim["description"].says(description(problem.data, system.unknown, unique))
     for node in claim["assumptions"].items(int(majorant is not None)):
         node.says(assumption(problem.data))
 
@@ -102,7 +105,7 @@ def check(document: Node) -> Proved:
     if bound is not None:
         template = "For all ${} >= {}$, each entry of $W$ has a modulus of at most ${}$, where $G W = A G - G' - G D$."
         assumed.append(sentence(template, variable, first, bound.term(majorant)))
-    count = "exactly one solution" if column.unique else "a solution"
+    count = "exactly one solution" if unique else "a solution"
     if given is None:
         template = (
             f"There is {count} $Y = u G v$ in which $v$ tends to unit vector {{}}, counted from 0, as ${{}} -> oo$"
@@ -112,5 +115,5 @@ def check(document: Node) -> Proved:
     else:
         template = f"There is {count} with ${{}} ~ {{}}$ as ${{}} -> oo$."
         existence = sentence(template, name_of(system), given.term(like), variable)
-    claims = (existence, sentence("This solution has these values."), *check_values(Gauged(column), document))
+    claims = (existence, sentence(_VALUES, first), *check_values(Gauged(column), document))
     return Proved((equation(system, problem), setting), claims, tuple(assumed))

@@ -83,7 +83,8 @@ def _existence(problem: Node, varied: AtEnd) -> Sentence:
     if condition.like is None:
         template = f"There is {count} with the leading term of mode {{}}, counted from 0, as ${{}} -> {{}}$."
         return sentence(template, condition.mode or 0, x, end)
-    template = f"There is {count} with ${{}} ~ {{}}$ as ${{}} -> {{}}$, in that the difference is o(the amplitude of the right side)."
+    template = f"There is {count} with ${{}} ~ {{}}$ as ${{}} -> {{}}$"
+    template += ", in that the difference is o(the amplitude of the right side)."
     return sentence(template, name_of(system), problem["like"].term(condition.like), x, end)
 
 
@@ -109,7 +110,8 @@ def _derivative(node: Node | None, ranges: Ranges) -> tuple[list[Uncertain], Num
 
 def check(document: Node) -> Proved:
     problem, claim, witness = document["problem"], document["claim"], document["witness"]
-    system, initial, varied = read_system(problem), None, None
+    system, initial = read_system(problem), None
+    varied: Varied
     if problem.get("to"):
         varied = AtEnd(read_condition(problem, system))
     else:

@@ -38,7 +38,9 @@ def is_varied(problem: Problem, path: Path) -> bool:
     return not own and 0 < len(problem.ranges(path)) <= MOST_RANGES
 
 
-def tight(problem: Problem, path: Path, digits: int, plain: Callable[[], Values]) -> Values:
+def tight(
+    problem: Problem, path: Path, digits: int, plain: Callable[[], Values], reach: sympy.Expr | None = None
+) -> Values:
     """Improve on the enclosure that treats each parameter as a plain ball, unless that has the digits."""
     if not is_varied(problem, path):
         return plain()
@@ -47,7 +49,7 @@ def tight(problem: Problem, path: Path, digits: int, plain: Callable[[], Values]
     failures: dict[Callable[[], Values], ProofError] = {}
 
     def modelled() -> Values:
-        values = Search(problem, path, digits).run()[1]
+        values = Search(problem, path, digits, reach=reach).run()[1]
         return Values(values, count_digits(values, digits))
 
     for attempt in (plain, modelled) if known + 2 > digits else (modelled, plain):
@@ -59,13 +61,26 @@ def tight(problem: Problem, path: Path, digits: int, plain: Callable[[], Values]
             failures[attempt] = error
             continue
         # If a model has more digits than the parameters, they hardly count, and plain balls may keep them all.
-        if found[-1].digits >= digits or (attempt is modelled and found[-1].digits <= known + 2):
+        if found[-1].digits >= digits or (attempt is modelled and reach is None and found[-1].digits <= known + 2):
             break
     if not found:
         raise failures[plain]
     with working(first_bits(digits) + LOW):
         values = reduce(meet, map(tuple, found))
     return Values(values, count_digits(values, digits))
+
+
+def tight_over(solution: Solution, start: sympy.Expr, end: sympy.Expr, way: Path) -> Values:
+    """Enclose a segment. On the real line, each node of a model is enclosed on all of it."""
+    problem, ends = solution._problem, (start, end)
+    if (
+        problem is None
+        or way
+        or start == end
+        or not all(not p.has(Uncertain) and isinstance(ball(p), arb) for p in ends)
+    ):
+        return solution._over(start, end, way)
+    return tight(problem, (start,), solution.digits, lambda: solution._over(start, end, way), end)
 
 
 def listed(value: Any) -> Any:

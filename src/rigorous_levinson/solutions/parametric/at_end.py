@@ -125,13 +125,19 @@ class AtEnd(Problem):
             raise NotAnalytic("the condition admits many solutions, so it names no one function of the parameters")
         return [solution]
 
-    def continued(self, numbers: Numbers, boxes: Boxes, digits: int, first: sympy.Expr) -> list[Solution]:
+    def continued(
+        self, numbers: Numbers, boxes: Boxes, digits: int, first: sympy.Expr, reach: sympy.Expr | None = None
+    ) -> list[Solution]:
         asymptote, key = self.solution(numbers, digits)._asymptote, frozenset(boxes.items())
         with working(asymptote.outline.bits):
             scale = steadying_scale(asymptote) if all(u.is_real for u in boxes) else sympy.S.One
             continuation = self.remembered((key, digits, None), lambda: Continuation(asymptote, boxes, scale))
             least, t = asymptote.outline.base, self.condition.end.distance(first)
-            if (far := ball(t).real.upper()) > least:  # a crude enclosure that is carried outwards is soon useless
+            if reach is not None:  # few different starts serve for all the ranges of a picture
+                far = ball(t).real.max(ball(self.condition.end.distance(reach)).real)
+                while far > least:
+                    least = round_up(float(least) * 1.25)
+            elif (far := ball(t).real.upper()) > least:  # a crude enclosure that is carried outwards is soon useless
                 least = rational(t) if t.is_Rational else to_fmpq((far * 2**20).ceil()) / 2**20
             return [self.remembered((key, digits, str(least)), lambda: _Continued(continuation, scale, least))]
 

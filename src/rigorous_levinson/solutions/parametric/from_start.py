@@ -47,7 +47,9 @@ class FromStart(Problem):
 
         return self.remembered((frozenset(numbers.items()), digits), make)
 
-    def continued(self, numbers: Numbers, boxes: Boxes, digits: int, first: sympy.Expr) -> list[Solution]:
+    def continued(
+        self, numbers: Numbers, boxes: Boxes, digits: int, first: sympy.Expr, reach: sympy.Expr | None = None
+    ) -> list[Solution]:
         def make() -> list[Solution]:
             system = put(self.system, numbers)
             (start,) = continued_path(system, put_all([self.start], numbers), boxes)

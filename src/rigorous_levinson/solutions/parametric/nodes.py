@@ -45,8 +45,8 @@ def widest(part: Ranges, whole: Ranges, fixed: frozenset[int] = frozenset()) -> 
 
 def tile(box: Uncertain, k: int) -> Uncertain:
     """Return one of the small boxes along the diagonal."""
-    sides = (tuple(low + (high - low) * j / TILES for j in (k, k + 1)) for low, high in (box.real, box.imag))
-    return Uncertain(box.name, *sides)
+    real, imag = ((a + (b - a) * k / TILES, a + (b - a) * (k + 1) / TILES) for a, b in (box.real, box.imag))
+    return Uncertain(box.name, real, imag)
 
 
 def corners(box: Uncertain) -> list[sympy.Expr]:

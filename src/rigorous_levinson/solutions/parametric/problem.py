@@ -73,5 +73,7 @@ class Problem(ABC):
         """Solve with a value or a smaller range for each parameter. The solutions treat ranges as plain balls."""
 
     @abstractmethod
-    def continued(self, numbers: Numbers, boxes: Boxes, digits: int, first: sympy.Expr) -> list[Solution]:
-        """Continue `columns(numbers, digits)` to complex boxes, for a path that begins with the point `first`."""
+    def continued(
+        self, numbers: Numbers, boxes: Boxes, digits: int, first: sympy.Expr, reach: sympy.Expr | None = None
+    ) -> list[Solution]:
+        """Continue `columns(numbers, digits)` to complex boxes, for a path that begins with `first`, or for the range from it to `reach`."""

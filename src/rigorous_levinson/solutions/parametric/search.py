@@ -53,6 +53,7 @@ class Cell:
 
     ranges: Ranges
     depth: int = 0
+    stalls: int = 0  # cuts in a row above it that did not help
     values: Vector | None = None
     model: Model | None = None
     path: Path = ()  # the corners to which an own model belongs
@@ -68,6 +69,7 @@ class Search:
     """Enclose the answer at the last point of `path`, or a derivative of it, on the ranges.
 
     `orders` gives the derivative. A range in `points` is only a small neighbourhood of the one value that is wanted.
+    With `reach`, the answer is for each point from the one point of `path` to that one. Both are exact and real.
     """
 
     def __init__(
@@ -77,8 +79,10 @@ class Search:
         digits: int,
         orders: Mapping[Uncertain, int] | None = None,
         points: Numbers | None = None,
+        reach: sympy.Expr | None = None,
     ) -> None:
         self.problem, self.path, self.digits, self.points = problem, path, digits, points or {}
+        self._reach, self._enough = reach, 1 if reach is None else 8  # a range of points is rough anyway
         self.ranges = problem.ranges([*path, *(orders or ())])
         if len(self.ranges) > MOST_RANGES:
             raise ProofError(f"a Taylor model may have at most {MOST_RANGES} parameters, not {len(self.ranges)}")
@@ -98,6 +102,8 @@ class Search:
         return dict(zip(self.ranges, ranges, strict=True))
 
     def _values(self, columns: list[Solution], path: Path) -> Vector:
+        if self._reach is not None:
+            return tuple(value for column in columns for value in column._over(path[0], self._reach, ()))
         return tuple(value for column in columns for value in column._at(path[-1], path[:-1]))
 
     def _node(self, values: tuple[sympy.Expr, ...], path: Path) -> Vector:
@@ -159,7 +165,7 @@ class Search:
             discs = [Disc(u, radius, nodes(u, n)) for u, radius, n in zip(ranges, sizes, first, strict=True)]
             try:
                 boxes = boxes_of(discs)
-                columns = self.problem.continued(numbers, boxes, self.piece_digits, local[0])
+                columns = self.problem.continued(numbers, boxes, self.piece_digits, local[0], self._reach)
                 crude = self._values(columns, continued_path(columns[0].system, local, boxes))
             except (BudgetError, NotAnalytic):
                 raise
@@ -183,7 +189,7 @@ class Search:
             if not any(self.orders):
                 cell.values = combined(plain, self._factor)
                 self._spread.include(combined(self._node(tuple(map(centre, cell.ranges)), self.path), self._factor))
-            if self._analytic and (cell.values is None or self._spread.excess(cell.values) > 1):
+            if self._analytic and (cell.values is None or self._spread.excess(cell.values) > self._enough):
                 route = columns[0]._route(local[-1], local[:-1], first_bits(self.piece_digits))
                 cell.path = (*route[1 : len(route) - len(local)], *self.path)
                 cell.model = self._model(cell.ranges, plain, cell.path)
@@ -207,7 +213,7 @@ class Search:
         if len(self._fixed) == len(self.ranges):
             return False
         if cell.model is not None:
-            return self._cuts < _MOST_CUTS
+            return self._cuts < _MOST_CUTS and cell.stalls <= 2 * len(self.ranges) and cell.depth < 100
         if cell.values is None:
             return cell.depth < _DEEPEST and self._pieces < 2 * _MOST_PIECES
         modelled = self._analytic and (self._cuts or self._solves > 2 * self._pieces)
@@ -231,7 +237,7 @@ class Search:
                 urgency = self._urgency(cell)  # it falls as the spread grows
                 if pending and urgency > pending[0][0]:
                     heappush(pending, (urgency, -next(serial), cell))
-                elif urgency < -1 and self._may_cut(cell):
+                elif urgency < -self._enough and self._may_cut(cell):
                     report(
                         "dividing the ranges", self._pieces + self._cuts, self._pieces + self._cuts + len(pending) + 1
                     )
@@ -248,6 +254,8 @@ class Search:
         self._cuts += cell.model is not None
         for part in parts:
             self._fill(part)
+            if cell.model is not None and self._urgency(part) < 0.8 * self._urgency(cell):
+                part.stalls = cell.stalls + 1
         if cell.values is not None and any(part.values is None for part in parts):
             return []
         cell.cut, cell.parts = cut, parts
