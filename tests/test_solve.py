@@ -201,6 +201,7 @@ def test_like_accepts_each_mode_as_it_is_printed(equation):
         ("y'' + (1 + sin(2x)/x) y = 0", {"mode": 0}, rl.ProofError, "Wigner"),
         ("y'' + (1 + sin(x)) y = 0", {"mode": 0}, rl.ProofError, "Floquet"),
         ("y'' = (1 + sin(x^2)) y", {"mode": 0}, rl.ProofError, "integrable"),
+        ("y'' = y log(x)/x^3", {"mode": 0, "to": 0}, rl.ProofError, "x here stands for 1/x"),
         ("y'' = exp(x^2) y", {"mode": 0}, rl.ProofError, "not a sum of terms"),
         ("y' = pi y/(x log(x))", {"mode": 0}, rl.ProofError, "power of log"),
     ],

@@ -17,6 +17,8 @@ At = Annotated[
 Via = Annotated[
     list[str] | None, Option("--via", metavar="Z ...", help="Complex points that the path goes through, in order.")
 ]
+Like = Annotated[str | None, Option("--like", metavar="EXPR", help="The behaviour at the end: y/EXPR tends to 1.")]
+Mode = Annotated[int | None, Option("--mode", metavar="K", help="Or the index that `modes` lists; 0 is the smallest.")]
 To = Annotated[str, Option("--to", metavar="END", help="Where the behaviour is taken: oo, -oo or a point.")]
 Digits = Annotated[int, Option("--digits", metavar="D", help="Proved significant digits.")]
 Settings = Annotated[

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from ..errors import InputError
-from ._options import Budget, Certificate, Digits, Equation, Json, Settings, To, Variable, Via, reading
+from ._options import Budget, Certificate, Digits, Equation, Json, Like, Mode, Settings, To, Variable, Via, reading
 from ._output import print_json, say
 
 if TYPE_CHECKING:
@@ -16,12 +16,8 @@ if TYPE_CHECKING:
 def command(
     equation: Equation,
     at: Annotated[str, Option("--at", metavar="END", help="Where the basis is taken: a point, oo or -oo.")],
-    like: Annotated[
-        str | None, Option("--like", metavar="EXPR", help="The behaviour at the end --to: y/EXPR tends to 1.")
-    ] = None,
-    mode: Annotated[
-        int | None, Option("--mode", metavar="K", help="Or the index that `modes` lists; 0 is the smallest.")
-    ] = None,
+    like: Like = None,
+    mode: Mode = None,
     digits: Digits = 15,
     to: To = "oo",
     via: Via = None,

@@ -14,6 +14,8 @@ from ._options import (
     Digits,
     Equation,
     Json,
+    Like,
+    Mode,
     Plot,
     PlotRange,
     Settings,
@@ -29,12 +31,8 @@ from ._output import say
 def command(
     equation: Equation,
     at: At = None,
-    like: Annotated[
-        str | None, Option("--like", metavar="EXPR", help="The behaviour at the end: y/EXPR tends to 1.")
-    ] = None,
-    mode: Annotated[
-        int | None, Option("--mode", metavar="K", help="Or the index that `modes` lists; 0 is the smallest.")
-    ] = None,
+    like: Like = None,
+    mode: Mode = None,
     digits: Digits = 15,
     to: To = "oo",
     start: Annotated[

@@ -1,5 +1,7 @@
 """The end at which a solution is fixed, and the change of variable that moves it to +oo."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import sympy
@@ -8,9 +10,10 @@ from flint import arb
 from rigorous_levinson.balls.convert import Uncertain
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import LOW, working
-from rigorous_levinson.errors import InputError
+from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.problem.read import Parameters, read_number
 from rigorous_levinson.problem.system import System
+from rigorous_levinson.progress import BudgetError
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,17 @@ class End:
         if self.point == sympy.oo:
             return system
         return system.change_variable(self.position(system.variable), system.variable)
+
+    @contextmanager
+    def moved(self, variable: sympy.Symbol) -> Iterator[None]:
+        """Say, in a ProofError about the moved system, what its variable stands for."""
+        try:
+            yield
+        except ProofError as error:
+            if self.point != sympy.oo and not isinstance(error, BudgetError):
+                note = f"The end {self} is moved to infinity, so {variable} here stands for {self.distance(variable)}"
+                error.args = (f"{error.args[0]}. {note}",)
+            raise
 
     def __str__(self) -> str:
         return str(self.point) + (("+" if self.side > 0 else "-") if self.finite else "")

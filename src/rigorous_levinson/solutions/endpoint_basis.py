@@ -56,7 +56,8 @@ def _lowered(basis: Basis, mode: Behaviour) -> Behaviour:
 
 
 def _attempt(system: System, end: End, start: fmpq | None, margin: int) -> Basis:
-    outline, bounds = survey(end.move(system), system.scalar, lambda modes: range(len(modes)), start, margin)
+    with end.moved(system.variable):
+        outline, bounds = survey(end.move(system), system.scalar, lambda modes: range(len(modes)), start, margin)
     basis = Basis(system, end, outline, bounds)
     heads = tuple(_lowered(basis, mode).head for mode in basis.modes)
     return Basis(system, end, replace(outline, heads=heads), bounds)

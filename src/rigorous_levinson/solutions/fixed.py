@@ -70,7 +70,8 @@ def find_asymptote(condition: Condition, start: fmpq | None = None) -> Asymptote
             raise InputError(f"{error}. {listing(modes, condition.system.variable, condition.end)}") from None
 
     with working(LOW):
-        found = survey(condition.end.move(condition.system), condition.system.scalar, wanted, start)
+        with condition.end.moved(condition.system.variable):
+            found = survey(condition.end.move(condition.system), condition.system.scalar, wanted, start)
         return as_frobenius(Asymptote(condition, *found), start)
 
 

@@ -121,7 +121,8 @@ def describe(system: System, end: End, terms: int) -> tuple[Mode, ...]:
     moved, x, margin, fast = end.move(system), system.variable, 2, UNIT
     errors = None
     while True:
-        outline, bounds = survey(moved, system.scalar, lambda _: (), margin=margin, fast=fast)
+        with end.moved(x):
+            outline, bounds = survey(moved, system.scalar, lambda _: (), margin=margin, fast=fast)
         found = basis(bounds.remainder, outline.heads, system.scalar)
         series = [_series(bounds.remainder, mode, system.scalar) for mode in found]
         short = any(all(len(s.terms) < terms for s in row) and any(s.error for s in row) for row in series)
