@@ -16,8 +16,11 @@ NOTEBOOKS = sorted((Path(__file__).parent.parent / "notebooks").glob("*.ipynb"))
 def execute(notebook, **options):
     """Run a notebook in an empty folder, with this Python, whatever kernels and profiles the user has."""
     with tempfile.TemporaryDirectory() as folder:
-        specs = KernelSpecManager(kernel_dirs=[])
-        manager = AsyncKernelManager(kernel_spec_manager=specs, connection_file=os.path.join(folder, "kernel.json"))
+        manager = AsyncKernelManager(
+            kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
+            connection_file=os.path.join(folder, "kernel.json"),
+            transport="ipc" if os.name == "posix" and len(folder) < 80 else "tcp",  # a socket's path must be short
+        )
         environment = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
         client = NotebookClient(notebook, manager, timeout=900, startup_timeout=300, record_timing=False, **options)
         client.execute(cwd=folder, env=environment | {"IPYTHONDIR": folder}, cleanup_kc=True)

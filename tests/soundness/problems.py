@@ -50,6 +50,8 @@ class Problem:
     """Holds a number that is added to the parameter."""
     connection: tuple[str, tuple[Formula, ...]] | None = field(default=None, repr=False)
     """Another end, and the coefficients there of the wanted solution, from the smallest mode to the largest."""
+    hand: dict | None = None
+    """The gauge, diagonal and start that a user might give."""
 
     @property
     def question(self):
@@ -122,7 +124,7 @@ class Draft:
         factors = [c - sum((last_row[k] * rows[k][i] for k in range(i, n)), ZERO) for i, c in enumerate(rows[n])]
         equation = " + ".join(f"{c}*y" + "'" * i for i, c in enumerate(factors) if c.rational != 0)
         scale, basis = self.pick(ONE, ONE, self.small()), []
-        self.scale = scale
+        self.scale, self.power = scale, p
         for z, lead, size in solutions:
             vector = [scale * self.t**p * exp(ripple) * z]
             while len(vector) < n:
@@ -370,6 +372,17 @@ def connection_coefficients(rng):
     return replace(problem, connection=("0+" if d.to == "oo" else "0-", pair))
 
 
+def hand_gauges(rng):
+    """The gauge would be exact without the ripple, and the start is so near that its bound is nearly tight."""
+    d = Draft(rng)
+    t, roots = d.t, d.pick(d.distinct(), d.distinct(), [I, -I])
+    ripple = d.pick(t**-2, f.sin(t**2) / t**6, exp(-t), log(t) / t**3, f.cos(t) * exp(-(t**2)), 1 / (9 + (t - 99) ** 2))
+    problem = d.with_roots(roots, t, d.small() * ripple / d.pick(10, 1000))
+    d.rng.shuffle(slopes := [root + d.power / t for root in roots])
+    hand = {"gauge": f"[[1, 1], {slopes}]", "diagonal": str(slopes), "start": d.pick(4, 2, 9)}
+    return replace(problem, points=problem.points[:2] + (Fraction(120),), hand=hand)
+
+
 KINDS = {
     maker.__name__: maker
     for maker in (
@@ -394,5 +407,6 @@ KINDS = {
         other_ends,
         interval_parameters,
         connection_coefficients,
+        hand_gauges,
     )
 }

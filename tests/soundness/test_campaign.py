@@ -41,10 +41,12 @@ def campaign(kinds, trials):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_kind(kind):
-    campaign([kind], ["strained", "solved"])
+    campaign([kind], sorted({"strained", "solved"} & set(mix(kind)) or set(mix(kind))))
 
 
-@pytest.mark.parametrize("trial", [name for name in TRIALS if name not in ("strained", "solved")])
+@pytest.mark.parametrize(
+    "trial", [name for name in TRIALS if name not in ("strained", "solved", "connected", "gauged")]
+)
 def test_each_trial(trial):
     campaign([kind for kind in KINDS if trial in mix(kind)], [trial])
 

@@ -237,6 +237,14 @@ def certified(problem, rng):
     raise Miss(f"verify does not see that {false} is false")
 
 
+def gauged(problem, rng):
+    """Call `solve` with a gauge by hand. It may fail to see that a solution is unique."""
+    y, ledger = rl.solve(**problem.question, **problem.hand, digits=rng.choice([3, 8])), Ledger(problem)
+    require(not (y.unique and problem.smaller), "the solution is called unique")
+    for t in problem.points:
+        ledger.enter(t, y(t))
+
+
 def connected(problem, rng):
     """Call `connection`, for a problem that knows its coefficients at another end."""
     (end, true), digits = problem.connection, rng.choice([3, 1, 8])
@@ -252,6 +260,7 @@ _MIXES = {
     "stiff": {solved: 2, carried: 2, leapt: 4, certified: 1},
     "interval_parameters": _USUAL | {differentiated: 5},
     "connection_coefficients": {connected: 1},
+    "hand_gauges": {gauged: 1},
 }
 TRIALS = {trial.__name__: trial for mix in (_USUAL, *_MIXES.values()) for trial in mix}
 
