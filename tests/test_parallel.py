@@ -1,5 +1,7 @@
 """Executors: the same results with any of them, and no gaps when a worker dies."""
 
+import json
+import math
 import os
 import sys
 import time
@@ -11,6 +13,7 @@ import pytest
 from flint import arb, ctx
 
 from rigorous_levinson import InputError, ProofError, progress
+from rigorous_levinson.cli import main
 from rigorous_levinson.cli._workers import workers
 from rigorous_levinson.spectral.parallel import run_all
 from rigorous_levinson.spectral.sweep import sweep
@@ -86,6 +89,14 @@ def test_budget_and_progress():
         with progress.budget(0.05), pytest.raises(progress.BudgetError, match="0.05 s"):
             run_all(time.sleep, [0.3] * 1000, pool)
     assert seen == [("sums", 0, 2), ("sums", 1, 2)]
+
+
+def test_the_sweep_command(capsys):
+    words = ["y'' = k^2 y", "--parameter", "k", "--value", "1..2", "--points", "3", "--like", "exp(-k x)", "--at", "2"]
+    assert main(["sweep", *words, "--digits", "6", "--json"]) == 0
+    _, middle, _ = json.loads(capsys.readouterr().out)["samples"]
+    low, high = map(float, middle["values"][0]["y"][0]["re"])
+    assert middle["parameter"] == "3/2" and low <= math.exp(-3) <= high < low + 1e-7
 
 
 def test_bad_sweeps():

@@ -148,11 +148,20 @@ class Minors:
         return Minors(part, [[trimmed(term(line)) for term in row] for row in self.terms])
 
     def polynomial(self, left: Sequence[acb], right: Sequence[acb]) -> acb_poly:
-        """Enclose the determinant, given enclosures of the minors of U and V on the whole region."""
-        rows = (
-            sum(map(acb_poly.__mul__, row, map(acb_poly, ([v] for v in right))), acb_poly([])) for row in self.terms
-        )
-        return sum((row * u for row, u in zip(rows, left, strict=True)), acb_poly([]))
+        """Enclose the determinant, given enclosures of the minors of U and V on the whole region.
+
+        The minors of U are split into midpoints and errors, so that each radius multiplies a sum that has cancelled.
+        """
+        middles = [u.mid() for u in left]
+        found = _combined([_combined(column, middles) for column in zip(*self.terms, strict=True)], right)
+        for row, u in zip(self.terms, left, strict=True):
+            if not u.is_exact():
+                found += _combined(row, right) * (u - u.mid())
+        return found
+
+
+def _combined(polynomials: Sequence[acb_poly], factors: Sequence[acb]) -> acb_poly:
+    return sum((p * c for p, c in zip(polynomials, factors, strict=True)), acb_poly([]))
 
 
 def extent(polynomial: acb_poly) -> acb:

@@ -154,11 +154,16 @@ def _chart(tail: Tail, points: Sequence[Rectangle]) -> int:
     return int(numpy.argmax(least >= least.max() / 2))
 
 
-def _essential(boundary: Boundary, cell: Rectangle) -> ProofError:
+def _essential(boundary: Boundary, scaling: Scaling, cell: Rectangle) -> ProofError:
     if boundary.end.finite:
         return ProofError(
             f"no solution is proved to be the principal one at {boundary.end.point}, for lambda near {name(cell)}; "
             "the real parts of the two exponents there must differ"
+        )
+    if scaling.rate is not UNIT:
+        return ProofError(
+            f"at {boundary.end}, for lambda near {name(cell)}, some solutions neither grow nor decay to leading order; "
+            "the region may meet the essential spectrum, or the rates are of different orders, which is not supported"
         )
     return ProofError(
         f"the region meets the essential spectrum near lambda = {name(cell)}, or comes too close to it: there, the "
@@ -250,7 +255,7 @@ def survey(pencil: Pencil, boundary: Boundary, region: Rectangle) -> Reach:
             raise not_analytic(stuck.cell, stuck.cause) from None
         if isinstance(stuck.cause, NoChart):
             raise TooWide(f"{stuck.cause}, near lambda = {name(stuck.cell)}; split the region") from None
-        raise _essential(boundary, stuck.cell) from None
+        raise _essential(boundary, scaling, stuck.cell) from None
     start = fmpq(1)
     while start > fmpq(1, 2**40) and not boundary.end.finite:  # a problem on a small scale
         try:

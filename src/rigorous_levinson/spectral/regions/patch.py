@@ -150,7 +150,7 @@ class Patch:
             try:
                 return patch.count(patch.region)
             except Unclear as error:
-                if error.final or attempt == (3 if self.pencil.uncertain else _ROUNDS - 1):
+                if error.final or attempt == (2 if self.pencil.uncertain else _ROUNDS - 1):
                     raise
                 point = error.piece.centre
             with working(patch.precision):

@@ -7,6 +7,7 @@ from flint import fmpq
 from rigorous_levinson.balls.rectangle import Rectangle, check_apart
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.pencil import Pencil
+from rigorous_levinson.progress import BudgetError
 from rigorous_levinson.spectral.regions.ends import TooWide
 from rigorous_levinson.spectral.regions.isolate import SHARES, isolate
 from rigorous_levinson.spectral.regions.patch import Count, Patch, Unclear
@@ -40,8 +41,12 @@ def tiles(pencil: Pencil, region: Rectangle, executor: Executor | None) -> list[
 
 def locate(region: Rectangle, counts: list[Count], digits: int) -> list[Count]:
     """Return small rectangles that hold all the eigenvalues that were counted."""
-    found = isolate(counts, digits)
+    total = sum(count.zeros for count in counts)
+    try:
+        found = isolate(counts, digits)
+    except BudgetError as error:
+        raise BudgetError(f"{error}. The count is proved: the region holds {total}, with multiplicity") from None
     check_apart(region, [count.region for count in found])
-    if sum(count.zeros for count in found) != sum(count.zeros for count in counts):
+    if sum(count.zeros for count in found) != total:
         raise ProofError("the eigenvalues that were found do not add up to the count")
     return found
