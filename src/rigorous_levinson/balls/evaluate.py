@@ -84,7 +84,9 @@ _SPECIAL: dict[tuple[type, int], Callable[..., Ball]] = {
     (sympy.lerchphi, 3): lambda z, s, a: z.lerch_phi(s, a) if a.real > 0 else arb("nan"),
     (sympy.erfinv, 1): lambda z: z.real.erfinv() if _real(z) else arb("nan"),
     (sympy.Li, 1): lambda z: z.li(offset=True),
-    (sympy.LambertW, 2): lambda z, k: z.lambertw(k.unique_fmpz()) if k.is_integer() else arb("nan"),
+    (sympy.LambertW, 2): lambda z, k: (
+        z.lambertw(k.real.unique_fmpz()) if _real(k) and k.real.is_integer() else arb("nan")
+    ),
 }
 
 

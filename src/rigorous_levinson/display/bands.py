@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from rigorous_levinson.balls.convert import Ball
 from rigorous_levinson.balls.floats import float_ends
 from rigorous_levinson.balls.precision import LOW, working
-from rigorous_levinson.display.canvas import PLAIN, logarithmic, panels, title
+from rigorous_levinson.display.canvas import logarithmic, panels, plain, title
 
 Array = NDArray[Any]
 
@@ -63,12 +63,11 @@ def draw_solution(
     with working(LOW + power.bit_length()):
         boxes = [box * arb(10) ** -power for box in band.boxes]
     real = all(box.imag.is_zero() for box in boxes)
-    colour = _fill(main, band, [box.real for box in boxes], name if real else f"Re {name}")
+    colour = _fill(main, band, [box.real for box in boxes], None if real else "real part")
     if not real:
-        _fill(main, band, [box.imag for box in boxes], f"Im {name}")
-        for text in main.legend(fontsize=9).get_texts():
-            text.set(**PLAIN)
-    main.set_ylabel(name + (f" / 1e{power}" if power else ""), **PLAIN)
+        _fill(main, band, [box.imag for box in boxes], "imaginary part")
+        main.legend(fontsize=9)
+    plain(main.set_ylabel, name + (f" / 1e{power}" if power else ""))
     main.margins(x=0)
     title(main, heading, assumptions)
 
@@ -80,7 +79,7 @@ def draw_solution(
     lower.set_ylabel("width")
     lower.margins(x=0, y=0.12)
     lower.legend(fontsize=8, ncols=2, loc="best" if rest else "center right", framealpha=0.7)
-    (lower if rest else main).set_xlabel(variable, **PLAIN)
+    plain((lower if rest else main).set_xlabel, variable)
     return main
 
 
@@ -124,8 +123,8 @@ def draw_levels(
     main.fill_between(x, q.clip(*main.get_ylim()), main.get_ylim()[0], color="0.93", linewidth=0, zorder=0)
     main.set(xlim=(x[0], x[-1]))
     main.grid(False)
-    main.set_xlabel(names[0], **PLAIN)
-    main.set_ylabel(names[1], **PLAIN)
+    plain(main.set_xlabel, names[0])
+    plain(main.set_ylabel, names[1])
     title(main, heading)
     return main
 

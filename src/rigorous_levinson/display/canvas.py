@@ -14,9 +14,6 @@ from rigorous_levinson.display.saving import check_destination, save
 from rigorous_levinson.display.typeset import ASSUMED
 from rigorous_levinson.errors import InputError
 
-PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
-"""The options with which matplotlib leaves a user's text as it is."""
-
 _FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
 _SIZE = (7.2, 4.6)  # inches
 
@@ -57,12 +54,17 @@ def panels(ax: Any, **layout: Any) -> list[Any]:
     return found
 
 
+def plain(write: Callable[..., object], text: str, **style: Any) -> None:
+    """Call a method such as `set_xlabel` so that matplotlib reads nothing in a user's text as mathematics or TeX."""
+    write(text.replace("$", r"\$"), usetex=False, parse_math=True, **style)
+
+
 def title(ax: Any, lines: Sequence[str], assumptions: Sequence[str] = ()) -> None:
     """Write plain text above the axes. A long line is cut short, but an assumption never is."""
     width = max(30, int(15.5 * ax.bbox.width / ax.figure.dpi))
     rows = [row for line in lines for row in textwrap.wrap(line, width, max_lines=2, placeholder=" ...")]
     rows += [row for line in assumptions for row in textwrap.wrap(f"{ASSUMED} {line}", width)]
-    ax.set_title("\n".join(rows), fontsize=10, **PLAIN)
+    plain(ax.set_title, "\n".join(rows), fontsize=10)
 
 
 def logarithmic(ax: Any, exponents: ArrayLike) -> Callable[[ArrayLike], Any]:

@@ -16,10 +16,27 @@ Contour = Sequence[tuple[acb, acb]]
 
 _HOLE = 0.2  # the radius at which the least modulus is drawn, on a log scale; the greatest is at 1
 _PALETTE = "turbo"
+_DEGREE = 6
+
+
+def _trend(contour: Contour, logs: Array) -> tuple[Array, Any]:
+    """Fit the real part of a polynomial p to log |E|. Return p in the middle of each piece, and its change there.
+
+    E is defined only up to a factor with no zeros. Dividing it by exp(p) takes out most turns that are undone later.
+    """
+    with working(2 * LOW):
+        z = numpy.array([complex(piece.mid() - contour[0][0].mid()) for piece, _ in contour])
+    scale = abs(z).max() or 1.0
+    z, radii = z / scale, numpy.array([float(piece.rad()) for piece, _ in contour]) / scale
+    z -= complex(z.real.max() + z.real.min(), z.imag.max() + z.imag.min()) / 2
+    powers = numpy.vander(z, min(_DEGREE, len(z) // 8) + 1, increasing=True)
+    fit = numpy.linalg.lstsq(numpy.hstack([powers.real, -powers.imag]), logs, rcond=1e-6)[0].reshape(2, -1)
+    p = numpy.polynomial.Polynomial(fit[0] + 1j * fit[1])
+    return p(z), sum(abs(p.deriv(k)(z)) * radii**k / math.factorial(k) for k in range(1, _DEGREE + 1))
 
 
 def _sectors(contour: Contour) -> Array:
-    """Return rows that hold, for each disc: log10 of its least, central and greatest modulus, its angle and spread."""
+    """Enclose E exp(-p) in sectors. The rows are log10 of the least, central and greatest modulus; angle; spread."""
     rows = []
     with working(LOW):
         for _, value in contour:
@@ -27,8 +44,11 @@ def _sectors(contour: Contour) -> Array:
             moduli = map(exponent, ((size - radius).lower(), size, size + radius))
             rows.append((*moduli, float(value.mid().arg()), math.asin(min(1.0, float(radius / size)))))
     found = numpy.array(rows).T
-    found[:3] -= found[2].max()  # the function's scale means nothing
     found[3] = numpy.unwrap(found[3])
+    shift, slack = _trend(contour, found[1] * math.log(10))
+    found[:3] -= (shift.real + numpy.outer([1, 0, -1], slack)) / math.log(10)
+    found[3:] += [-shift.imag, slack]
+    found[:3] -= found[2].max()
     return found
 
 
@@ -74,9 +94,9 @@ def _image(ax: Any, contours: Sequence[Contour]) -> None:
     ax.plot([0], [0], "+", color="black", markersize=9)
     ax.set(xlim=(-1.08, 1.08), ylim=(-1.08, 1.08), aspect="equal")
     if depth < 1.3:
-        ax.set(xlabel="Re E, scaled", ylabel="Im E, scaled")
+        ax.set(xlabel="Re $E e^{-p}$", ylabel="Im $E e^{-p}$")
         return
-    ax.set(xticks=[], yticks=[], xlabel="arg E, and |E| / max |E| on a log scale")
+    ax.set(xticks=[], yticks=[], xlabel="$E e^{-p}$, with its modulus on a log scale")
     for power in range(0, math.floor(depth) + 1, math.ceil(depth / 4)):
         ax.add_artist(load("patches").Circle((0, 0), radius(-power), fill=False, color="0.75", linewidth=0.5))
         place = radius(-power) * numpy.array([math.cos(2.2), math.sin(2.2)])
@@ -90,7 +110,7 @@ def _region(ax: Any, contours: Sequence[Contour], zeros: Sequence[tuple[complex,
         lines = [[(z.real, z.imag) for z in (middle - half, middle + half)] for middle, half in boxes]
         style = {"cmap": _PALETTE, "clim": (-0.05, 1.05), "linewidth": 1.8, "capstyle": "projecting"}
         ax.add_collection(load("collections").LineCollection(lines, array=shades[:-1], **style))
-        _arrow(ax, points[:2])
+        _arrow(ax, points[numpy.searchsorted(shades, 0.05) - 1 :][:2])
     for point, multiplicity in zeros:
         ax.plot(point.real, point.imag, "o", color="black", markersize=4)
         if multiplicity > 1:
@@ -106,8 +126,8 @@ def draw_contours(ax: Any, contours: Sequence[Contour], zeros: Sequence[tuple[co
     total = sum(multiplicity for _, multiplicity in zeros)
     for region in first:
         _region(region, contours, zeros)
-        title(region, [f"Exactly {total} eigenvalue{'s' * (total != 1)} in the region"])
+        title(region, ["The region", f"exactly {total} eigenvalue{'s' * (total != 1)}"])
     _image(image, contours)
-    parts = "its edge" if len(contours) == 1 else f"the edges of its {len(contours)} parts"
-    title(image, [f"The image of {parts}: winding number {total}"])
+    parts = "the edge" if len(contours) == 1 else f"the edges of {len(contours)} parts"
+    title(image, [f"Evans function on {parts}", f"winding number {total}"])
     return image

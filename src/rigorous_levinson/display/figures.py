@@ -21,17 +21,17 @@ def _styled(text: str, first: int, certain: int) -> str:
 def _rows(whole: str, fraction: str, certain: int) -> list[str]:
     """Set whole.fraction in lines, with so many figures in bold."""
     head = _styled(whole + "." * bool(fraction), 0, certain + (certain >= len(whole)))
-    starts, rows = range(0, len(fraction), _LINE), []
+    starts, rows = range(0, max(len(fraction) - _GROUP, 1), _LINE), []  # the last line may have one more group
     for start in starts if len(fraction) <= _MOST else (*starts[:2], *starts[-2:]):
         if len(rows) == 2 and len(fraction) > _MOST:
             rows.append(rf"\cdots\text{{ {start - 2 * _LINE} more digits }}\cdots")
-        places = range(start, min(start + _LINE, len(fraction)), _GROUP)
+        places = range(start, len(fraction) if start == starts[-1] else start + _LINE, _GROUP)
         rows.append(r"\,".join(_styled(fraction[k : k + _GROUP], len(whole) + k, certain) for k in places))
     return [head + "".join(rows[:1]), *(rf"\phantom{{\mathbf{{{whole}.}}}}{row}" for row in rows[1:])]
 
 
 def _stacked(rows: list[str]) -> str:
-    return rows[0] if len(rows) == 1 else r"\begin{array}{l}" + r"\\{}".join(rows) + r"\end{array}"
+    return rows[0] if len(rows) == 1 else r"{\begin{array}{l}" + r"\\ ".join(rows) + r"\end{array}}"
 
 
 def _power(exponent: int) -> str:

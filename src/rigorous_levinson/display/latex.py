@@ -61,6 +61,8 @@ def formula(value: object) -> str:
 
 def factor(value: sympy.Expr) -> str:
     """Set an expression that another is to follow as a factor."""
+    if value.is_Add and all(term.as_coeff_Mul()[0].is_negative for term in value.args):
+        return rf"-\left({formula(-value)}\right)"
     return rf"\left({formula(value)}\right)" if value.is_Add else formula(value)
 
 

@@ -2,14 +2,15 @@
 
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy
 
 from rigorous_levinson.balls.convert import Ball, Uncertain
+from rigorous_levinson.balls.printing import enclosure
 from rigorous_levinson.display import latex
-from rigorous_levinson.display.figures import number
+from rigorous_levinson.display.figures import claim, number
 from rigorous_levinson.display.latex import formula, words
 from rigorous_levinson.problem.end import End
 from rigorous_levinson.problem.pencil import Pencil
@@ -43,9 +44,9 @@ def table(rows: Iterable[Sequence[str]], columns: str) -> str:
     return rf"\begin{{array}}{{{columns}}}{_NEXT.join(lines)}\end{{array}}"
 
 
-def equalities(pairs: Iterable[tuple[str, str]]) -> str:
+def equalities(pairs: Iterable[tuple[str, str]], sign: str = "=") -> str:
     """Set equations with their signs in line."""
-    return r"\begin{aligned}" + _NEXT.join(f"{left} &= {right}" for left, right in pairs) + r"\end{aligned}"
+    return r"\begin{aligned}" + _NEXT.join(f"{left} &{sign} {right}" for left, right in pairs) + r"\end{aligned}"
 
 
 def paragraph(text: str) -> list[str]:
@@ -59,9 +60,10 @@ def assumed(assumptions: Sequence[str]) -> list[str]:
     return [words(ASSUMED, "textbf"), *rows] if rows else []
 
 
-def _decimal(value: sympy.Rational) -> str:
+def decimal(value: sympy.Rational, other: Callable[[sympy.Expr], str] = formula) -> str:
+    """Write a rational as a decimal, if that is short and exact."""
     short = str(sympy.Float(value, 12)).rstrip("0").rstrip(".")
-    return short if value and "e" not in short and sympy.Rational(short) == value else formula(value)
+    return short if value and "e" not in short and sympy.Rational(short) == value else other(value)
 
 
 def ranges(expressions: Iterable[sympy.Basic]) -> list[str]:
@@ -69,7 +71,7 @@ def ranges(expressions: Iterable[sympy.Basic]) -> list[str]:
     rows = []
     for atom in sorted({atom for part in expressions for atom in part.atoms(Uncertain)}, key=sympy.default_sort_key):
         if is_name(atom.name):
-            real, imag = (rf"\left[{', '.join(map(_decimal, side))}\right]" for side in (atom.real, atom.imag))
+            real, imag = (rf"\left[{', '.join(map(decimal, side))}\right]" for side in (atom.real, atom.imag))
             rows.append(rf"\text{{for every }}{formula(atom)} \in {real}" + ("" if atom.is_real else rf" + i{imag}"))
     return rows
 
@@ -106,7 +108,7 @@ def in_region(pencil: Pencil, corners: Sequence[sympy.Expr], total: int) -> list
     low, high = (formula(side.end.point) for side in sides)
     first += rf",\qquad {low} < {formula(pencil.system.variable)} < {high}"
     first += "".join(rf",\qquad {formula(rows)}\,Y\!\left({formula(point)}\right) = 0" for rows, point in conditions)
-    real, imag = (", ".join(map(_decimal, ends)) for ends in zip(*(z.as_real_imag() for z in corners), strict=True))
+    real, imag = (", ".join(map(decimal, ends)) for ends in zip(*(z.as_real_imag() for z in corners), strict=True))
     count = words(f"has exactly {total} eigenvalue{'s' * (total != 1)}, with multiplicity, in ")
     return [first, *rest, rf"{count}\left[{real}\right] + i\left[{imag}\right]"]
 
@@ -158,17 +160,21 @@ class Caption:
     names: tuple[str, ...]
     place: tuple[sympy.Expr, ...]
     digits: int
-    assumptions: tuple[str, ...] = ()
-    by: tuple[str, ...] = ()
+    parameters: tuple[sympy.Expr, ...]
+    assumptions: tuple[str, ...]
+    by: tuple[str, ...]
 
 
 def values(balls: Sequence[Ball], digits: int, caption: Caption | None) -> list[str]:
     """Set the values of a solution, one a row."""
     if caption is None:
         return [table(((number(ball, digits),) for ball in balls), "l")]
-    place, shown = r",\ ".join(map(formula, caption.place)), max(digits, caption.digits)
-    place = rf"\left(\left[{place}\right]\right)" if caption.place[1:] else rf"\left({place}\right)"
     operators = "".join(rf"\partial_{{{latex.name(name)}}}\," for name in caption.by)
-    lefts = (rf"{operators}{component(name)}\!{place}" for name in caption.names)
-    row = equalities(zip(lefts, (number(ball, shown) for ball in balls), strict=True))
-    return [row, *ranges(caption.place), *fewer(digits, caption.digits), *assumed(caption.assumptions)]
+    place, notes = r",\ ".join(map(formula, caption.place)), ranges(caption.parameters)
+    if caption.place[1:]:
+        place, sign, rights = rf"\left[{place}\right]", r"\subset", [claim(enclosure(b, caption.digits)) for b in balls]
+    else:
+        sign, rights = "=", [number(ball, caption.digits) for ball in balls]
+        notes += fewer(digits, caption.digits)
+    lefts = (rf"{operators}{component(name)}\!\left({place}\right)" for name in caption.names)
+    return [equalities(zip(lefts, rights, strict=True), sign), *notes, *assumed(caption.assumptions)]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy
 import sympy
-from flint import acb, arb, fmpq, fmpz
+from flint import acb, arb
 from mpmath import iv, libmp
 from numpy.typing import ArrayLike, NDArray
 
@@ -79,7 +79,7 @@ class Exchangeable:
 
     def contains(self: Any, expression: Any) -> Any:
         """Say whether the ball contains a constant, as text or in sympy: yes, no or undecided. A ball gets a bool."""
-        if isinstance(expression, arb | acb | fmpz | fmpq | int | float | complex):
+        if isinstance(expression, arb | acb | float | complex):
             return self.value.contains(expression)
         return verdict(self.value, read_expression(expression, None))
 

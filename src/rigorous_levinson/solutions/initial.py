@@ -7,6 +7,7 @@ import sympy
 from flint import acb_mat, arb_mat
 
 from rigorous_levinson import progress
+from rigorous_levinson.balls.convert import Uncertain
 from rigorous_levinson.display import typeset
 from rigorous_levinson.display.latex import formula, words
 from rigorous_levinson.display.saving import Destination, check_destination
@@ -49,7 +50,10 @@ class InitialValueSolution(Solution):
         ]
 
     def _heading(self) -> list[str]:
-        given = (f"{self._label(k)}({write(self.start)}) = {write(value)}" for k, value in enumerate(self.values))
+        start, *values = (
+            value.name if isinstance(value, Uncertain) else write(value) for value in (self.start, *self.values)
+        )
+        given = (f"{self._label(k)}({start}) = {value}" for k, value in enumerate(values))
         return [self.system.text, ", ".join(given)]
 
     def _subject(self, writer: Writer) -> Subject:

@@ -75,7 +75,7 @@ def rough(solution: Solution) -> Solution:
     return modest
 
 
-def band(solution: Solution, span: Span, row: int, cells: int = CELLS, home: float | None = None) -> Band:
+def band(solution: Solution, span: Span, row: int, cells: int, home: float | None = None) -> Band:
     """Enclose a component on each cell, from `home` outward. The first or last is left out if it is singular."""
     nodes, boxes = numpy.linspace(*span, cells + 1), dict[int, Ball]()
     first = 0 if home is None else int(numpy.searchsorted(nodes[:-1], home))
@@ -189,5 +189,5 @@ def plot(
             solution = _restarted(solution, span[0] if span else points[0], way)
         modest = rough(solution)
         span = span or choose_span(modest, row, points)
-        found = band(modest, span, row, home=modest._window()[0])
+        found = band(modest, span, row, CELLS, modest._window()[0])
         return draw_solution(ax, found, _samples(solution, found.nodes, row), names, heading, assumptions)
