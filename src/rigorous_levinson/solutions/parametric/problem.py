@@ -76,4 +76,4 @@ class Problem(ABC):
     def continued(
         self, numbers: Numbers, boxes: Boxes, digits: int, first: sympy.Expr, reach: sympy.Expr | None = None
     ) -> list[Solution]:
-        """Continue `columns(numbers, digits)` to complex boxes, for a path that begins with `first`, or for the range from it to `reach`."""
+        """Continue `columns(numbers, digits)` to complex boxes, for a path from `first`, or the range up to `reach`."""
