@@ -38,6 +38,10 @@ def square_well():
     return mp.findroot(lambda k: k * mp.cos(k) + mp.sqrt(25 - k * k) * mp.sin(k), 2.6) ** 2 - 25
 
 
+def wide_well():
+    return 2 * mp.findroot(lambda k: k * mp.cos(90 * k) + mp.sqrt(1 - k * k) * mp.sin(90 * k), 0.0345) ** 2 - 2
+
+
 def two_media():
     return mp.findroot(lambda k: mp.sin(2 * k) * mp.cos(k / 2) + mp.cos(2 * k) * mp.sin(k / 2), 2.5) ** 2
 
@@ -47,6 +51,7 @@ KNOWN = {
     "quartic": ("x^4", {}, 0, lambda: mp.mpf("1.06036209048418289964704601669266354551520872852897793")),
     "high index": ("x^2", {}, 100, lambda: 201),
     "far from 0": ("(x - 1000)^2", {}, 1, lambda: 3),
+    "small scale": ("x^2/10^40", {}, 1, lambda: 3 * mp.mpf(10) ** -20),
     "zero": ("x^6 - 3x^2", {}, 0, lambda: 0),
     "Morse": ("exp(-2x) - 9exp(-x)", {}, 3, lambda: -1),
     "weakly bound": ("-(10^-6 + 10^-12) sech(x)^2", {}, 0, lambda: -(mp.mpf(10) ** -12)),
@@ -61,6 +66,7 @@ KNOWN = {
     "Hermite": ("0", {"p": "exp(-x^2)", "w": "exp(-x^2)"}, 3, lambda: 6),
     "Chebyshev T": ("0", {**CHEBYSHEV, "left": "neumann"}, 1, lambda: 2.25),
     "principal, and bounded": ("0", {"on": "1..oo", "w": "1/x^4"}, 1, lambda: 4 * mp.pi**2),
+    "a break far out": ("Piecewise((-2, x < 90), (0, True))", {"on": "0..oo", "p": 2}, 0, wide_well),
     "two media": (
         "0",
         {"on": "0..2", "p": "Piecewise((1, x < 1), (4, True))", "w": "Piecewise((4, x < 1), (1, True))"},

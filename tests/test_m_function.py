@@ -13,7 +13,7 @@ import rigorous_levinson as rl
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.cli import main
 from rigorous_levinson.problem.sturm import read_problem
-from rigorous_levinson.proof.riccati import Stride, cross
+from rigorous_levinson.proof.riccati import Disc, Stride, cross
 from rigorous_levinson.proof.weyl import Circle, is_limit_point, weyl_disc
 
 mp = mpmath.mp.clone()
@@ -138,7 +138,9 @@ def test_a_stride_holds_the_ratio_whatever_its_guess(wrong, off):
     system = read_problem("0", "0..oo").system(sympy.S.One)
     with working(100):
         start = acb(off, 1)
-        found = cross(system, sympy.Integer(3), start, Stride(sympy.S.Zero, (acb(wrong, 1), acb(wrong)), 100))
+        found = cross(
+            system, sympy.Integer(3), Disc(acb(0, 1), arb(off)), Stride(sympy.S.Zero, (acb(wrong, 1), acb(wrong)), 100)
+        ).ball
         sine, cosine = arb(3).sin_cos()
         assert found.overlaps((sine + cosine * start) / (cosine - sine * start))
         assert found.rad() < 30 * (wrong + off) + 1e-25

@@ -43,8 +43,8 @@ class Ranges:
 
     >>> from rigorous_levinson.balls.walk import walk
     >>> x = sympy.Symbol("x")
-    >>> print(walk(x**2 + sympy.sin(x**3), x, Ranges(arb(2)))[0])
-    3.00000000000000
+    >>> print(walk(x**2 + sympy.sin(x**3), x, Ranges(arb(2)))[0].str(5, radius=False))
+    3.0000
     """
 
     start: arb

@@ -112,8 +112,12 @@ def smallest_value(problem: SturmLiouville, asymptote: Asymptote, family: Family
     start, end, x = family.bounds.line.start, asymptote.condition.end, problem.variable
     pinned = member(family, start, None)
     y, slope = (pinned.matrix * pinned.factor).entries()
-    p = smooth_near(problem.p, x, end, start).xreplace({x: end.position(exact(start))})
-    return acb_mat([[y], [slope * ball(p)]])
+    if problem.p == 1:
+        return acb_mat([[y], [slope]])
+    p, _, _ = (
+        smooth_near(part, x, end, start) for part in (problem.p, problem.potential, problem.w)
+    )  # no break is left
+    return acb_mat([[y], [slope * ball(p.xreplace({x: end.position(exact(start))}))]])
 
 
 def check_principal(asymptote: Asymptote) -> None:

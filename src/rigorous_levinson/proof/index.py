@@ -90,7 +90,8 @@ def eigenvalue(index: int, low: Count, high: Count) -> arb:
 def amplitude(index: int, value: arb, near: tuple[Count, Count], far: tuple[Count, Count]) -> arb:
     """Enclose the length of (y, p y') at the meeting point of four counts, for the eigenfunction of norm 1.
 
-    Its square is the residue of -cot D at the eigenvalue, which is in `value`. See docs/theory.md, "The norm".
+    Its square is the residue of -cot D at the eigenvalue, which is in `value`.
+    See docs/theory.md, "The norm of an eigenfunction".
     """
     counts = (far[0], near[0], near[1], far[1])
     if [(each.least, each.most) for each in counts] != [(index, index)] * 2 + [(index + 1, index + 1)] * 2:

@@ -23,6 +23,18 @@ class Stride:
     precision: int
 
 
+@dataclass(frozen=True)
+class Disc:
+    """The numbers within `radius` of a point of the ball `centre`. A box in its place would widen at every stride."""
+
+    centre: acb
+    radius: arb
+
+    @property
+    def ball(self) -> acb:
+        return self.centre + disc(self.radius)
+
+
 def stride_models(system: System, start: sympy.Expr, end: sympy.Expr, order: int) -> list[TaylorModel]:
     """Return B and C for which r' = C - B r^2 in s, where x runs from the start to the end as s runs from -1 to 1."""
     half, entries = (end - start) / 2, (system.rows[0][1], system.rows[1][0])
@@ -36,7 +48,7 @@ def _reach(error: arb, defect: arb, damping: arb) -> tuple[arb, arb]:
     return (error * factor.max(1) + forced).upper(), (error * factor + forced).upper()
 
 
-def cross(system: System, start: sympy.Expr, ratio: acb | int, stride: Stride) -> acb:
+def cross(system: System, start: sympy.Expr, ratio: Disc | int, stride: Stride) -> Disc:
     """Enclose r = z / y at the end of a stride of Y' = [[0, b], [c, 0]] Y, by bounding u = (r - guess) / (r + guess).
 
     `ratio` encloses r at the start. If it is 1 or -1, all that is known is that Im r does not have the other sign.
@@ -48,8 +60,9 @@ def cross(system: System, start: sympy.Expr, ratio: acb | int, stride: Stride) -
         least = abs(guess[0]) - norm(guess.right_shift(1))
         defect = norm(guess.derivative() - acb_poly(c.polynomial) + rate * guess) + c.remainder + b.remainder * size**2
         damping = 2 * (rate[0].real - sum((abs(a.real) for a in rate.coeffs()[1:]), b.remainder * size))
-        if isinstance(ratio, acb):
-            error = abs((ratio - first) / (ratio + first))
+        if isinstance(ratio, Disc):
+            apart = abs(ratio.centre + first) - ratio.radius
+            error = (abs(ratio.centre - first) + ratio.radius) / apart if apart > 0 else arb("nan")
         else:
             error = 1 + 2 * abs(first) / abs(first.imag) if ratio * first.imag > 0 else arb("nan")
 
@@ -62,4 +75,4 @@ def cross(system: System, start: sympy.Expr, ratio: acb | int, stride: Stride) -
         highest, last = bounds(limit)
         if not (least > 0 and highest < limit and last < 1):
             raise ProofError(f"the stride from {ball(start).str(5)} to {ball(stride.end).str(5)} is not proved")
-        return guess(1) * (1 + disc(2 * last / (1 - last)))
+        return Disc(guess(1), (abs(guess(1)) * 2 * last / (1 - last)).upper())

@@ -20,7 +20,7 @@ from rigorous_levinson.proof import boundary
 from rigorous_levinson.proof.asymptote import Asymptote
 from rigorous_levinson.proof.boundary import Tails
 from rigorous_levinson.proof.levinson import disc
-from rigorous_levinson.proof.riccati import Stride, cross
+from rigorous_levinson.proof.riccati import Disc, Stride, cross
 from rigorous_levinson.proof.signs import check_weights, is_plain, leading_series, moved, positive_up_to
 from rigorous_levinson.proof.step import Step
 from rigorous_levinson.proof.transport import check_path, transport
@@ -135,9 +135,7 @@ def _far(problem: SturmLiouville, end: End, descent: Descent) -> tuple[sympy.Exp
         point, side = start.point, half_plane(end, descent.value)
         if not (side and is_limit_point(problem, end, start)):
             raise ProofError(f"Weyl's disc at lambda = {write(descent.value)} is not proved to hold the m-function")
-        if not descent.strides:
-            return point, side
-        ratio: acb | int = side
+        ratio: Disc | int = side
     else:
         point, tail = _start_of(problem, end, start, 1), start.tails[0]
         asymptote = Asymptote(boundary.smallest(problem, end, descent.value, tail.start), start.outline)
@@ -145,14 +143,14 @@ def _far(problem: SturmLiouville, end: End, descent: Descent) -> tuple[sympy.Exp
             check_limit_point(problem, asymptote)
         with working(tail.bits):
             vector = boundary.smallest_value(problem, asymptote, asymptote.families(tail)[0])
-            ratio = vector[1, 0] / vector[0, 0]
+            ratio = Disc(vector[1, 0] / vector[0, 0], arb(0))
         if not descent.strides:
             return point, vector
     for stride in descent.strides:
         if not problem.inside(stride.end):
             raise ProofError("a stride must end inside the interval")
         point, ratio = stride.end, cross(problem.system(descent.value), point, ratio, stride)
-    return point, acb_mat([[1], [ratio]])
+    return point, acb_mat([[1], [ratio.ball]]) if isinstance(ratio, Disc) else ratio
 
 
 def _near(problem: SturmLiouville, end: End, descent: Descent) -> tuple[sympy.Expr, acb_mat]:

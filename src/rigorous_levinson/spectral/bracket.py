@@ -183,8 +183,8 @@ class Search:
                 self.mesh, error = self.shooter.coarse, max(1.0, abs(top)) / 2**12
                 estimate = top - 2 * error
         centre, step, shrink = _dyadic(estimate), _dyadic(max(error, 1e-30)), fmpq(1, 4)
-        if abs(estimate) < 1e-9 and self._edge is None:  # an eigenvalue at 0 has no relative error
-            step = max(step, fmpq(1, 2**50), abs(centre))
+        if abs(estimate) < 1e-9 and not checked:  # an eigenvalue at 0 is measured against the next one
+            step = max(step, _dyadic(1e-12 * abs(self.shooter.coarse.eigenvalue(index + 1, 0.0, 0.1))))
         for attempt in range(200):
             low, high = self._ends(index)
             if low is not None and high is not None and high.value - low.value <= 32 * step:

@@ -5,7 +5,7 @@ from math import log
 
 import numpy as np
 import sympy
-from flint import acb, acb_mat
+from flint import acb, acb_mat, arb
 
 from rigorous_levinson.balls.breaks import has_breaks
 from rigorous_levinson.balls.convert import Uncertain
@@ -19,7 +19,7 @@ from rigorous_levinson.problem.write import write
 from rigorous_levinson.progress import BudgetError
 from rigorous_levinson.proof import boundary
 from rigorous_levinson.proof.boundary import Tails
-from rigorous_levinson.proof.riccati import Stride
+from rigorous_levinson.proof.riccati import Disc, Stride
 from rigorous_levinson.proof.signs import check_weights, is_plain, is_regular, is_smooth, middle
 from rigorous_levinson.proof.weyl import (
     Circle,
@@ -64,13 +64,14 @@ class Descender:
                 f"the m-function is taken at a regular end, and 1/p, q and w are not all integrable at "
                 f"{write(self.near.point)}; start the interval a little further in"
             )
+        self._way = 1 if self.far.point == sympy.oo else -1
         self._constant = not (self.far.finite or problem.p.has(problem.variable) or problem.w.has(problem.variable))
 
     def _circle(self, point: sympy.Expr) -> Circle | None:
         """Prove the limit-point case from the point on, with a bound that is read off a few values."""
         problem, x = self.problem, self.problem.variable
         with np.errstate(all="ignore"):
-            beyond = approximate(point) + self.far.position(1) * np.geomspace(1e-3, 1e12, 400)
+            beyond = approximate(point) + self._way * np.geomspace(1e-3, 1e12, 400)
             need = np.nan_to_num(-sample(problem.potential, x, beyond) / (1 + beyond**2), posinf=1e300)
         if need[-1] > 1.1 * max(need[-100], 1e-3):  # it falls faster than -x^2
             return None
@@ -81,7 +82,7 @@ class Descender:
         """Find a point from which Weyl's disc is small enough, if it is no more than `most` turns and folds away."""
         if not (self._constant and half_plane(self.far, value)):
             return None
-        mesh, way = Mesh.of(self.problem), self.far.position(1)
+        mesh, way = Mesh.of(self.problem), self._way
         rates = np.sqrt(mesh.b.sum(axis=0) * (mesh.q - complex(acb(ball(value))) * mesh.w).sum(axis=0))[::way]
         decay, cost = (np.concatenate([[0], np.cumsum(part)]) for part in (rates.real, abs(rates)))
         depth = bits * log(2) / 2 + 3
@@ -89,7 +90,7 @@ class Descender:
             return None
         place = float(np.interp(depth, decay, mesh.nodes[::way]))
         circle = self._circle(rounded(place, abs(place - approximate(self.near.point)) / 256))
-        return circle and (circle, (), circle.point)
+        return None if circle is None else (circle, (), circle.point)
 
     def _by_strides(self, value: sympy.Expr, bits: int) -> _Far | None:
         """Start so far out that the first stride shrinks Weyl's disc enough."""
@@ -122,19 +123,23 @@ class Descender:
         )
         if not striding:
             return tails, (), point
-        ratio = vector[1, 0] / vector[0, 0]
+        ratio = Disc(vector[1, 0] / vector[0, 0], arb(0))
         return tails, *find_strides(problem.system(value), far, point, middle(problem), ratio, bits + 8)
 
-    def _grows_slowly(self) -> bool:
-        """Say whether q grows, but slower than x. The series of the tail is then in small powers, and very long."""
-        q, x = self.problem.potential, self.problem.variable
-        low, high = abs(sample(q, x, self.far.position(1) * np.array([1e20, 1e40])))
-        return bool(1.01 * low < high < 1e19 * low)
+    def _has_long_series(self, value: sympy.Expr) -> bool:
+        """Say whether q grows like x^alpha with alpha < 1, so that the exact series of the tail has very many terms."""
+        low, high = abs(sample(self.problem.potential, self.problem.variable, np.array([1e20, 1e40]) * self._way))
+        if not 1.01 * low < high < 1e19 * low:
+            return False
+        alpha = log(high / low) / log(1e20)
+        simple = any(abs(alpha - short) < 1e-4 for short in (1 / 3, 1 / 2, 2 / 3, 3 / 4))
+        size = 2 * float(abs(ball(value))) * 1e20**alpha / low  # the series holds once x^alpha is past this
+        return not (simple and size < _CHEAP ** (2 * alpha / (2 + alpha)))
 
     def _leave(self, value: sympy.Expr, bits: int, wide: bool) -> _Far:
         found = self._by_steps(value, bits, _CHEAP)
-        if found is None and not wide and self._grows_slowly():
-            found = self._by_strides(value, bits)
+        if found is None and not wide and self._has_long_series(value):
+            found = self._by_steps(value, bits, bits**2 / 4) or self._by_strides(value, bits)
         try:
             return found or self._by_tail(value, bits, wide)
         except (BudgetError, NotOne):

@@ -46,7 +46,7 @@ class _Branch(Solution):
 
     def __init__(self, system: System, point: sympy.Expr, vector: Vector, digits: int) -> None:
         super().__init__(system, digits=digits, budget=None, uncertain=True)
-        self.anchor = Anchor(point, arb_mat([[entry] for entry in vector]), (arb(1),))
+        self.anchor = Anchor(point, arb_mat([[entry.real] for entry in vector]), (arb(1),))
 
     def _anchor(self, bits: int) -> Anchor:
         return self.anchor
@@ -271,4 +271,4 @@ class Eigenfunction(Solution):
             return [tuple(self._middle(level).anchor.matrix.entries())]
 
         values = self._refined(middle)
-        return Anchor(points[-1], arb_mat([[value] for value in values]), (arb(1),))
+        return Anchor(points[-1], arb_mat([[value.real] for value in values]), (arb(1),))

@@ -13,10 +13,10 @@ from rigorous_levinson.formal.survey import round_up
 from rigorous_levinson.problem.end import End
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.progress import BudgetError, report
-from rigorous_levinson.proof.riccati import Stride, cross, stride_models
+from rigorous_levinson.proof.riccati import Disc, Stride, cross, stride_models
 from rigorous_levinson.stepping.sizes import log2
 
-_RATIOS = (1.9, 1.45, 1.25)  # of the distances at the two ends of a stride
+_RATIOS = (1.6, 1.4, 1.25)  # of the distances at the two ends of a stride
 
 
 def _propose(system: System, start: sympy.Expr, end: sympy.Expr, near: acb, bits: int) -> Stride | None:
@@ -57,7 +57,7 @@ def _iterate(models: list[TaylorModel], near: acb, bits: int) -> list[acb] | Non
 
 
 def find_strides(
-    system: System, end: End, start: sympy.Expr, stop: sympy.Expr, ratio: acb | int, bits: int
+    system: System, end: End, start: sympy.Expr, stop: sympy.Expr, ratio: Disc | int, bits: int
 ) -> tuple[tuple[Stride, ...], sympy.Expr]:
     """Stride from the start towards the point `stop`, and keep the ratio good to about `bits`. Say how far that got."""
     strides, here, choice = list[Stride](), start, 0
@@ -69,14 +69,14 @@ def find_strides(
         if not ball(end.distance(stop)).real < ball(end.distance(there)).real < t:
             break
         try:
-            stride = _propose(system, here, there, ratio if isinstance(ratio, acb) else acb(0, ratio), bits)
+            stride = _propose(system, here, there, ratio.centre if isinstance(ratio, Disc) else acb(0, ratio), bits)
             found = None if stride is None else cross(system, here, ratio, stride)
         except BudgetError:
             raise
         except (ProofError, ValueError, ZeroDivisionError):
             stride = found = None
-        wanted = min(bits, ratio.rel_accuracy_bits()) if isinstance(ratio, acb) else bits
-        if stride is None or found is None or found.rel_accuracy_bits() < wanted - 8:
+        wanted = min(bits, ratio.ball.rel_accuracy_bits()) if isinstance(ratio, Disc) else bits
+        if stride is None or found is None or found.ball.rel_accuracy_bits() < wanted - 8:
             choice += 1
             continue
         strides.append(stride)
