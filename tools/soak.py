@@ -40,6 +40,7 @@ def problems(seed, kinds):
 
 
 def work(batch, seconds):
+    gc.freeze()  # a collection would copy every page of the parent
     for _, (_, trial, problem, rng) in batch:
         started = time.process_time()
         yield *attempt(trial, problem, rng, seconds), round(time.process_time() - started, 4)
@@ -49,7 +50,6 @@ def outcomes(jobs, seconds):
     """Yield each job with its outcome, reason and time. One that ends its process does not end the run."""
     while batch := list(islice(jobs, BATCH)):
         while batch:
-            gc.freeze()
             child = Child(partial(work, list(batch), seconds))
             for result in child:
                 yield batch.pop(0), *result
