@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 from flint import acb_mat, arb, arb_mat, fmpq
 
-from rigorous_levinson.balls.convert import Uncertain, exact, to_fmpq
+from rigorous_levinson.balls.convert import exact
 from rigorous_levinson.balls.elementary import settled
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import LOW, working
@@ -22,6 +22,7 @@ from rigorous_levinson.proof.asymptote import Asymptote, Condition, Enclosure, N
 from rigorous_levinson.proof.basis import Behaviour
 from rigorous_levinson.proof.certificate.solve import description
 from rigorous_levinson.proof.certificate.values import name_of
+from rigorous_levinson.proof.departure import departure
 from rigorous_levinson.proof.endpoint import are_frobenius
 from rigorous_levinson.proof.levinson import Family
 from rigorous_levinson.proof.step import Step
@@ -184,15 +185,7 @@ class AsymptoticSolution(Solution):
         return not (isinstance(ball(t), arb) and ball(t - exact(self._proof(bits).tail.start)).real >= 0)
 
     def _route(self, point: sympy.Expr, way: Path, bits: int) -> Path:
-        end, base = self._condition.end, self._asymptote.outline.base
-        first, corners = (*way, point)[0], []
-        if not isinstance(value := ball(first), arb):
-            corners = [self._position(base)]
-            if not end.finite:
-                along = end.distance(exact(round(to_fmpq(value.real.mid()))))
-                height = exact(to_fmpq(value.imag.mid())) if first.has(Uncertain) else sympy.im(first)
-                corner = end.position(max(along, exact(base)))
-                corners = [corner, corner + sympy.I * height]
+        corners = departure(self.system, self._condition.end, self._asymptote.outline.base, (*way, point)[0])
         return (self._anchored(bits).point, *corners, *way, point)
 
     def _beyond(self, t: Callable[[], arb], bits: int) -> tuple[Vector, int]:
