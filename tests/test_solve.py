@@ -280,3 +280,49 @@ def test_threads_and_the_callers_precision_do_not_matter():
         assert ctx.prec == 10
     for digits, found in zip([10, 80, 20, 60, 30, 40], values, strict=True):
         holds(found, arb(0).airy_ai(), digits)
+
+
+@pytest.mark.parametrize("to", ["0+", "0-"])
+@pytest.mark.parametrize("real", [-1, 1])
+def test_a_complex_point_is_reached_straight_from_a_finite_end(to, real):
+    """On a segment from 0, 1 + x^2 stays off the cut, although the segment passes close to the branch point i."""
+    y, z = rl.solve("y' = x/(1 + x^2) y", like="1", to=to), acb(fmpq(real, 10), 3)
+    holds(y(f"{real}/10 + 3I")[0], (1 + z * z).sqrt(), 15)
+    assert rl.verify(y.certificate(at=f"{real}/10 + 3I").document).claim["values"]
+
+
+def test_a_complex_point_is_reached_past_poles_that_go_on_to_infinity():
+    """y = (1 + exp(-x^2))^(-1/3). On the line Im x = 4 from oo to 1, the base turns round 0 several times."""
+    y = rl.solve("y' = 2x exp(-x^2)/(3 (1 + exp(-x^2))) y", like="1", digits=8)
+    bases = [1 + (-(acb(fmpq(k, 50), 4) ** 2)).exp() for k in range(500, 49, -1)]
+    logarithm = bases[0].log() + sum((bases[k + 1] / bases[k]).log() for k in range(len(bases) - 1))
+    assert abs(logarithm.imag) > 4
+    holds(y("1 + 4I")[0], (-logarithm / 3).exp(), 8)
+
+
+def test_a_branch_that_is_not_proved_needs_a_path():
+    y = rl.solve("y' = -exp(-1/x)/(x^2 (1 + exp(-1/x))) y", like="1", to=0)
+    with pytest.raises(rl.ProofError, match="give a path that begins at a real point"):
+        y("-1 + I")
+    holds(y("-1 + I", path=[1, "1 + I"])[0], 1 / (1 + (-1 / acb(-1, 1)).exp()), 15)
+
+
+@pytest.mark.parametrize(
+    ("equation", "like", "to", "true"),
+    [
+        ("y' = -tanh(x) y", "2 exp(-x)", "oo", lambda z: 1 / z.cosh()),
+        ("y' = -tanh(x) y", "2 exp(x)", "-oo", lambda z: 1 / z.cosh()),
+        ("y' = cot(x) y", "x", 0, acb.sin),
+        ("y' = (2x + cos(x))/(x^2 + sin(x)) y", "x^2", "oo", lambda z: z * z + z.sin()),
+    ],
+)
+def test_complex_points_with_other_divisors(equation, like, to, true):
+    holds(rl.solve(equation, like=like, to=to, digits=8)("-1 + 2I")[0], true(acb(-1, 2)), 8)
+
+
+def test_the_derivative_of_asech_left_of_minus_one():
+    """sympy's own rule has the wrong sign there."""
+    f, true = sympy.Function("y")(x), acb(fmpq(-1, 2)).acosh() / acb(fmpq(-1, 3)).acosh()
+    inside = sympy.Derivative(sympy.asech(-x), x) * f + sympy.asech(-x) * f.diff(x)
+    for equation in ("(asech(-x) y)' = 0", sympy.Derivative(sympy.asech(-x) * f, x), inside):
+        holds(rl.integrate(equation, 2, [1])(3)[0], true, 15)

@@ -188,6 +188,8 @@ class Builder:
             return self.product([first, self.inverse(arguments[1])])
         if name == "root_near":
             return root_near(*arguments, evaluate=False)
+        if name == "asech":  # sympy's derivative of it has the wrong sign left of -1
+            return self.function("acosh", [self.inverse(first)])
         if name == "digamma":
             return self.function("polygamma", [sympy.S.Zero, first])
         if name == "log" and len(arguments) == 2:

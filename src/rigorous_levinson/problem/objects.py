@@ -24,6 +24,8 @@ def adopt(expression: sympy.Basic, scope: Scope) -> sympy.Expr:
         exact(number)  # raises, and shows how to write it exactly
     for function in expression.atoms(AppliedUndef):
         raise InputError(f"the function {short(str(function))} is not defined")
+    if expression.has(sympy.asech):  # sympy's derivative of it has the wrong sign left of -1
+        expression = expression.replace(sympy.asech, lambda z: sympy.acosh(1 / z))
     if expression.has(sympy.Derivative):
         return adopt(_without_derivatives(expression), scope)
     values = {}
