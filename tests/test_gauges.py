@@ -222,6 +222,14 @@ def test_rough_bounds_hold_and_are_not_idle(expr):
         assert sum(sizes[1:]) / 100 <= float(rough.integral(expr)) <= 12 * sum(sizes) / 100
 
 
+def test_a_signed_integral_counts_a_power_that_comes_from_two_terms():
+    expr = t ** (-1 / sympy.pi) / (t + 1) ** 2 + t ** (-1 / sympy.pi - 1) / (t + 2) ** 2
+    true = mpmath.quad(sympy.lambdify(t, expr, "mpmath"), [10, 100, 10**4, mpmath.inf])
+    with working(80):
+        found = Rough(t, fmpq(10)).signed_integral(expr)
+        assert abs(found - float(true)) < 1e-12
+
+
 def test_rough_integrals_and_signs():
     with working(80):
         rough = Rough(t, fmpq(3))

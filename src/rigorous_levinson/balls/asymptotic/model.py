@@ -107,7 +107,7 @@ class Model:
         return Model.scaled(line, ((m, enclose(c) * m.at(start)) for m, c in series.terms.items()))
 
     def terms(self) -> Iterator[tuple[Monomial, Ball]]:
-        """Yield what `scaled` takes."""
+        """Yield what `scaled` takes. A monomial may come more than once, from different bases."""
         for base, (k, poly) in self.parts.items():
             yield from ((self.line.shifted(base, j), c) for j, c in enumerate(poly.coeffs(), k) if not c.is_zero())
 

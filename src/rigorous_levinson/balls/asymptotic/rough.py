@@ -257,10 +257,12 @@ class Rough:
         error, total = self.integral(expr), acb(0)
         with trying():
             model = self._model(expr)
-            powers = {m: c for m, c in model.terms() if not (m.rate or m.log) and enclose(m.power).real < -1}
-            others = Model.scaled(self._line, ((m, c) for m, c in model.terms() if m not in powers))
+            terms = list(model.terms())  # one monomial may come several times
+            powers = {m for m, _ in terms if not (m.rate or m.log) and enclose(m.power).real < -1}
+            others = Model.scaled(self._line, ((m, c) for m, c in terms if m not in powers))
             if (rest := self._integral(others.plus_error(model.rest))) < error:
-                error, total = rest, acb(sum(c * self.start / (-1 - enclose(m.power)) for m, c in powers.items()))
+                integrals = (c * self.start / (-1 - enclose(m.power)) for m, c in terms if m in powers)
+                error, total = rest, acb(sum(integrals))
         return total + acb(arb(0, error.upper()), arb(0, error.upper()))
 
     def is_real(self, expr: sympy.Expr) -> bool:
