@@ -32,9 +32,15 @@ class Split(Rough):
 
     def __init__(self, x: sympy.Symbol, start: fmpq) -> None:
         super().__init__(x, start)
+        self._boxes: dict[tuple[sympy.Expr, str, str], Ball] = {}
         self._whole, self._far = Rough(x, start), [Rough(x, start * 2**k) for k in _DOUBLINGS]
 
     def _box(self, expr: sympy.Expr, low: fmpq, high: fmpq) -> Box:
+        if (key := (expr, str(low), str(high))) not in self._boxes:
+            self._boxes[key] = self._enclose(expr, low, high)
+        return low, high, self._boxes[key]
+
+    def _enclose(self, expr: sympy.Expr, low: fmpq, high: fmpq) -> Ball:
         check_budget()
         found = []
         with trying():
@@ -45,7 +51,7 @@ class Split(Rough):
             found.append(settled(model.polynomial[0] + (rest if model.is_real else acb(rest, rest))))
         if not found:
             raise Singular(f"{expr} may have a singular point between {low} and {high}")
-        return low, high, min(found, key=lambda ball: ball.rad())
+        return min(found, key=lambda ball: ball.rad())
 
     def _cover(self, expr: sympy.Expr, doublings: int, good: Callable[[Ball], bool]) -> list[Box]:
         """Cover [X, 2^doublings X] by boxes on which the function has a good, finite ball."""
@@ -117,8 +123,12 @@ class Split(Rough):
         def join(far: arb, doublings: int) -> arb:
             self.regular(expr)
             tidy = simplified(expr, self.x)
+            tidy = -tidy if tidy.could_extract_minus_sign() else tidy  # entries of W often differ by a sign alone
             heapify(heap := list(map(ranked, self._cover(tidy, doublings, lambda _: True))))
             for _ in range(_FINER):
+                total = sum((ball.abs_upper() * (high - low) for _, _, (low, high, ball) in heap), far)
+                if -3 * sum(gap for gap, _, _ in heap) < float(total):  # more boxes would gain little
+                    break
                 low, high, _ball = heappop(heap)[2]
                 for a, b in ((low, (low + high) / 2), ((low + high) / 2, high)):
                     heappush(heap, ranked(self._box(tidy, a, b)))
