@@ -39,12 +39,24 @@ def test_elementary_functions_follow_sympy_on_and_off_the_cuts(function):
 
 @pytest.mark.parametrize(("function", "count"), _SPECIAL, ids=str)
 def test_special_functions_follow_sympy(function, count):
-    first = [S(2) if function is sympy.polygamma else Rational(5, 4)][: count - 1]
-    points = {sympy.atan2: POINTS[:4], sympy.zeta: POINTS[::2][:2]}.get(function, POINTS)
+    whole = function in (sympy.polygamma, sympy.jn, sympy.yn, sympy.laguerre, sympy.assoc_laguerre)
+    whole |= function in (sympy.gegenbauer, sympy.jacobi)  # sympy rounds their degree down
+    first = [S(2) if whole else Rational(5, 4), Rational(2, 7), Rational(1, 5)][: count - 1]
+    points = {sympy.atan2: POINTS[:4], sympy.zeta: POINTS[::2][:2], sympy.lerchphi: POINTS[::2][:2]}.get(
+        function, POINTS
+    )
+    if function in (sympy.assoc_legendre, sympy.erfinv, sympy.elliptic_pi):
+        points = POINTS[:2]
+    if function in (sympy.elliptic_pi, sympy.lerchphi):  # mpmath is slow near their cuts
+        first[0] = Rational(1, 3)
+    if (function, count) == (sympy.LambertW, 2):
+        points = [S(-1), S(2)]
     with working(200):
         for point in points:
-            expr = function(*first, point, evaluate=False)
-            assert agrees(ball(expr), function(*first, point)), point
+            expr, expected = function(*first, point, evaluate=False), function(*first, point)
+            if function in (sympy.jn, sympy.yn):  # evalf has the wrong sign on the negative axis
+                expected = sympy.expand_func(expected)
+            assert agrees(ball(expr), expected), point
 
 
 def test_constants():

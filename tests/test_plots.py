@@ -63,6 +63,7 @@ def test_complex_values_components_and_paths():
 def test_the_band_holds_for_every_parameter():
     band = cells(rl.integrate("y' = -k y", 0, [1], parameters={"k": "0.9..1.1"}, digits=4).plot(0, 2, ax=Figure()))
     assert (band[:, 2] <= numpy.exp(-1.1 * band[:, 1])).all() and (numpy.exp(-0.9 * band[:, 0]) <= band[:, 3]).all()
+    assert band[-1, 3] - band[-1, 2] < 1.3 * (numpy.exp(-0.9 * band[-1, 0]) - numpy.exp(-1.1 * band[-1, 1]))
 
 
 @pytest.mark.parametrize(

@@ -10,12 +10,14 @@ from typing import Any
 
 import numpy
 import sympy
+from flint import arb
 
 from rigorous_levinson import progress
 from rigorous_levinson.balls.convert import Ball, Uncertain
-from rigorous_levinson.balls.evaluate import ball
+from rigorous_levinson.balls.evaluate import ball, value
 from rigorous_levinson.balls.floats import float_ends
 from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.display.bands import Array, Band, draw_solution, exponent
 from rigorous_levinson.display.canvas import check_axes
 from rigorous_levinson.display.typeset import decimal
@@ -75,13 +77,44 @@ def rough(solution: Solution) -> Solution:
     return modest
 
 
-def band(solution: Solution, span: Span, row: int, cells: int, home: float | None = None) -> Band:
+def _modelled(solution: Solution) -> Solution | None:
+    """If a parameter has a range, return the solution that keeps Taylor models in it, to a few digits."""
+    if solution._problem is None or not solution._problem.ranges(()):
+        return None
+    modelled = rough(solution)
+    modelled.digits, modelled._problem = min(solution.digits, 3), solution._problem
+    return modelled
+
+
+def _box(plain: Solution, modelled: Solution | None, low: sympy.Rational, high: sympy.Rational, row: int) -> Ball:
+    """Enclose a component on a cell.
+
+    A model costs far less at a point than on a cell. So the plain balls bound Y' = A Y, and Y on the cell lies in
+    Y(middle) + (x - middle) Y'. Only where that bound is too crude is the model taken on the whole cell.
+    """
+    system, values = plain.system, plain.over(low, high)
+    if modelled is None:
+        return values[row]
+    with working(2 * LOW), suppress(Singular):
+        middle, cell = (low + high) / 2, ball(low).real.union(ball(high).real)
+        slope = sum(
+            (value(a, system.variable, cell) * y for a, y in zip(system.rows[row], values, strict=True)), arb(0)
+        )
+        centre = modelled(middle)[row]
+        if slope.rad() * cell.rad() <= 2 * (centre.rad() + abs(slope.mid()) * cell.rad()):
+            return min(values[row], centre + (cell - ball(middle)) * slope, key=lambda box: box.rad())
+    return modelled.over(low, high)[row]
+
+
+def band(
+    solution: Solution, span: Span, row: int, cells: int, home: float | None = None, modelled: Solution | None = None
+) -> Band:
     """Enclose a component on each cell, from `home` outward. The first or last is left out if it is singular."""
     nodes, boxes = numpy.linspace(*span, cells + 1), dict[int, Ball]()
     first = 0 if home is None else int(numpy.searchsorted(nodes[:-1], home))
     for k in (*range(first, cells), *range(first - 1, -1, -1)):
         try:
-            boxes[k] = solution.over(_exact(nodes[k]), _exact(nodes[k + 1]))[row]
+            boxes[k] = _box(solution, modelled, _exact(nodes[k]), _exact(nodes[k + 1]), row)
         except ProofError as error:
             if isinstance(error, progress.BudgetError) or 0 < k < cells - 1:
                 raise
@@ -150,7 +183,7 @@ def choose_span(solution: Solution, row: int, points: Sequence[float]) -> Span:
 
 def _restarted(solution: Solution, point: float, way: Path) -> Solution:
     """Return the solution as it is continued along the real line from a point that a path leads to."""
-    values = tuple(read_number(value) for value in solution(_exact(point), path=way))
+    values = tuple(read_number(each) for each in solution(_exact(point), path=way))
     return InitialValueSolution(solution.system, _exact(point), values, digits=solution.digits, budget=solution.budget)
 
 
@@ -167,10 +200,10 @@ def _samples(solution: Solution, nodes: Array, row: int) -> list[tuple[float, Ba
 def _ranges(solution: Solution) -> str:
     """Say over what the parameters range."""
     parts = []
-    for name, value in solution._parameters.items():
-        if isinstance(value, Uncertain):
-            real, imag = (f"[{', '.join(decimal(end, write) for end in side)}]" for side in (value.real, value.imag))
-            parts.append(f"{name} in {real}" + ("" if value.is_real else f" + i{imag}"))
+    for name, box in solution._parameters.items():
+        if isinstance(box, Uncertain):
+            real, imag = (f"[{', '.join(decimal(end, write) for end in side)}]" for side in (box.real, box.imag))
+            parts.append(f"{name} in {real}" + ("" if box.is_real else f" + i{imag}"))
     return "for every " * bool(parts) + ", ".join(parts)
 
 
@@ -187,7 +220,7 @@ def plot(
             if span is None and not points:
                 raise InputError("a picture along a path needs its range; the path leads to the lower end of that")
             solution = _restarted(solution, span[0] if span else points[0], way)
-        modest = rough(solution)
+        modest, modelled = rough(solution), _modelled(solution)
         span = span or choose_span(modest, row, points)
-        found = band(modest, span, row, CELLS, modest._window()[0])
+        found = band(modest, span, row, CELLS // 2 if modelled else CELLS, modest._window()[0], modelled)
         return draw_solution(ax, found, _samples(solution, found.nodes, row), names, heading, assumptions)

@@ -33,9 +33,12 @@ def _interval(problem: SturmLiouville) -> Span:
 def window(problem: SturmLiouville, values: Sequence[float]) -> Span:
     """Return a range outside which the eigenfunctions for these eigenvalues are too small to see."""
     mesh, (low, high) = Mesh.of(problem), _interval(problem)
-    walls = [[wall[1] for value in values if (wall := mesh.wall(value, side, _FOLDS))] for side in (1, -1)]
-    left = min(walls[0]) if walls[0] and len(walls[0]) == len(values) else low
-    right = max(walls[1]) if walls[1] and len(walls[1]) == len(values) else high
+    lefts, rights = ([mesh.wall(value, side, _FOLDS) for value in sorted(values)] for side in (1, -1))
+    left, right = (found[-1][1] if found and found[-1] else end for found, end in ((lefts, low), (rights, high)))
+    if values and lefts[0] and rights[0]:  # a state that is barely bound must not crowd out the well
+        turning = [wall[0] for wall in (*lefts, *rights) if wall]
+        room = max(max(turning) - min(turning), rights[0][1] - lefts[0][1])
+        left, right = max(left, min(turning) - room), min(right, max(turning) + room)
     if math.isinf(left):
         left = right - 10 if math.isfinite(right) else -5
     if math.isinf(right):
