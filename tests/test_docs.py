@@ -1,6 +1,7 @@
 """Every example in the README, the manual and the docstrings runs, and prints what it shows."""
 
 import doctest
+import inspect
 import pkgutil
 import re
 import shlex
@@ -71,3 +72,18 @@ def test_links_lead_somewhere(page):
     text = BLOCK.sub("", (ROOT / page).read_text())
     targets = re.findall(r"\]\(([\w./-]+\.\w+)(?:#[\w-]+)?\)", text)
     assert [target for target in targets if not ((ROOT / page).parent / target).exists()] == []
+
+
+def test_the_reference_names_the_whole_interface(capsys):
+    text, wanted = (ROOT / "docs/reference.md").read_text(), set(rigorous_levinson.__all__)
+    for value in (getattr(rigorous_levinson, name) for name in rigorous_levinson.__all__):
+        if inspect.isfunction(value):
+            wanted |= set(inspect.signature(value).parameters)
+        else:
+            own = [base for base in value.__mro__ if base.__module__.startswith("rigorous_levinson")]
+            wanted |= {name for base in own for name in vars(base) if not name.startswith("_")}
+    commands = [name.rpartition(".")[2].replace("_", "-") for name in MODULES if re.search(r"\.cli\.[a-z]", name)]
+    for command in commands:
+        assert main([command, "--help"]) == 0
+        wanted |= {command, *re.findall(r"^  (--[a-z-]+)", capsys.readouterr().out, re.MULTILINE)}
+    assert wanted - set(re.findall(r"[\w-]+", " ".join(re.findall(r"`(.+?)`", text)))) == set()
