@@ -1,6 +1,6 @@
 """One step of the integrator, on examples that are worked by hand. tests/test_step.py has the true solutions."""
 
-from math import e, exp, factorial
+from math import e, exp, factorial, prod
 
 import pytest
 from flint import arb, arb_mat, arb_poly
@@ -132,3 +132,18 @@ def test_a_witness_that_a_taylor_step_cannot_serve_is_refused():
 
 def test_the_slack_of_a_step_holds_for_its_greatest_length():
     assert near(localise(system([["x"]]), S.Zero, Uncertain("b", (1, 2)), 1, -1).slack, [4])
+
+
+@pytest.mark.parametrize("bits", [2, 3, 4, 64])
+def test_the_bound_of_a_denominator_is_positive_or_refused(bits):
+    """At a few bits the ball of a long product holds 0, and its lower end is larger in size than the product."""
+    scales = [Rational(1, 2**k) for k in range(40, 70)]
+    equation = System(((1 / prod(4 * c - c * x for c in scales),),), x)
+    try:
+        with working(bits):
+            least = localise(equation, S.Zero, S.One, 0, -1).least
+    except Singular:
+        assert bits < 64
+    else:
+        with working(64):
+            assert 0 < least <= arb(3) ** 30 / arb(2) ** sum(range(40, 70))

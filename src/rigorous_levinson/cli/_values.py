@@ -78,6 +78,8 @@ class Request:
         found: list[Values] = []
         slopes: list[Values] = []
         for text, place in zip(self.texts, self.places, strict=True):
+            if place[1:]:
+                solution._check_range(place[0], place[1], tuple(self.path))
             found.append(solution.over(*place, path=self.path) if place[1:] else solution(place[0], path=self.path))
             if not as_json:
                 say("\n" + _lines(solution, text, found[-1]))

@@ -22,6 +22,7 @@ from rigorous_levinson.balls.walk import Singular, walk
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.end import End
 from rigorous_levinson.problem.system import System
+from rigorous_levinson.proof.fan import is_holomorphic
 
 _DOUBLINGS = 14
 
@@ -146,7 +147,7 @@ def _start(system: System, end: End, base: fmpq, heights: tuple[int, int] | None
 
 
 def departure(system: System, end: End, base: fmpq, point: sympy.Expr) -> tuple[sympy.Expr, ...]:
-    """Return the corners of a path from the real half-line t >= base to a point. A box stands for its midpoint.
+    """Return the exact corners of a path from the real half-line t >= base to a point, or to every point of a box.
 
     It gives the same branch as the horizontal line from an infinite end, or the straight segment from a finite one.
     """
@@ -155,10 +156,19 @@ def departure(system: System, end: End, base: fmpq, point: sympy.Expr) -> tuple[
     with working(LOW):
         aim = exact(value.mid()) if point.has(Uncertain) else point
         if not end.finite:
-            low, high = ends(ball(end.distance(aim)).imag)
+            low, high = ends(ball(end.distance(point)).imag)
             start = _start(system, end, base, (min(0, int(low.floor())), max(0, int(high.ceil()))))
             corner = end.position(max(end.distance(exact(round(to_fmpq(value.real.mid())))), exact(start)))
-            return corner, corner + sympy.I * sympy.im(aim)
-        start, reach = _start(system, end, base, None), to_fmpq(ball(aim - end.point).abs_upper())
-        corner, shrink = end.position(exact(start)), exact((reach * start).ceil())
-        return (corner,) if shrink <= 1 else (corner, end.point + (aim - end.point) / shrink)
+            turn, own = corner + sympy.I * sympy.im(aim), corner + sympy.I * sympy.im(point, evaluate=False)
+        else:
+            start, reach = _start(system, end, base, None), to_fmpq(ball(point - end.point).abs_upper())
+            corner, shrink = end.position(exact(start)), exact((reach * start).ceil())
+            if shrink <= 1:
+                return (corner,)
+            turn, own = (end.point + (z - end.point) / shrink for z in (aim, point))
+    if point.has(Uncertain) and not all(is_holomorphic(system, z, turn, own) for z in (corner, point)):
+        raise ProofError(
+            f"a singular point or a branch cut may lie between the ways from the end to the points of {point}, so they "
+            "may be reached on different branches; narrow the box, or give a path that begins at an exact point"
+        )
+    return corner, turn

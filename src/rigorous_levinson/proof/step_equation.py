@@ -148,5 +148,7 @@ def localise(system: System, start: sympy.Expr, end: sympy.Expr, degree: int, an
             if not margin > 0:
                 raise Singular("a pole may lie in the range, or near it")
             divisor, least = divisor * moved**power, least * margin**power
+        if not least.lower() > 0:  # a product of positive numbers, whose ball may be wide
+            raise Singular("the denominators are not bounded away from 0 at this precision")
     tops = [_as_kind(top, real) * scale for top, scale in zip(tops, scales, strict=True)]
     return Equation(n, scalar, radius, tops, _as_kind(divisor, real), least.lower(), slack, degree)

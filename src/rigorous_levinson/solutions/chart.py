@@ -45,8 +45,8 @@ class Chart:
         while (piece := self._piece(index)) is not None:
             with working(max(ctx.prec, piece.step.precision) + LOW):
                 start, end = (((ball(x) - piece.middle) / piece.half).real for x in (first, last))
-                if not (start.is_finite() and end.is_finite()):
-                    start = end = arb(0, 2)
+                if not (start.is_finite() and end.is_finite() and self.direction * piece.half.real > 0):
+                    start = end = arb(0, 2)  # all of a step that is not proved to lead onward
                 low, high = start.lower().max(arb(-1)), end.upper().min(arb(1))
             if low <= high:
                 yield from sweep(piece, self.factor, low, high)

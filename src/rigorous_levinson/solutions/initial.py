@@ -32,7 +32,7 @@ class InitialValueSolution(Solution):
 
     def __init__(self, system: System, start: sympy.Expr, values: tuple[sympy.Expr, ...], **options: Any) -> None:
         super().__init__(system, uncertain=is_uncertain(system, start, *values), **options)
-        self.start, self.values = start, values
+        self.start, self.values, self._opening = start, values, (start,)
 
     def _anchor(self, bits: int) -> Anchor:
         return Anchor(self.start, *linear_balls(self.values), self.values)

@@ -28,6 +28,7 @@ from rigorous_levinson.problem.read import read_expression, read_number, read_pa
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.certificate.values import component as component_name
 from rigorous_levinson.proof.certificate.values import is_box, name_of
+from rigorous_levinson.proof.fan import check_fan
 from rigorous_levinson.proof.step import Step
 from rigorous_levinson.solutions import endpoint, exchange
 from rigorous_levinson.solutions.accuracy import BUDGET, first_bits, refine
@@ -100,6 +101,7 @@ class Solution(typeset.Typeset, ABC):
     assumptions: tuple[str, ...] = ()
     _problem: Problem | None = None  # without it, a parameter in a range is a plain ball
     _source: answers.Source | None = None
+    _opening: Path = ()  # the point where it is fixed, if that may lie off the real line
     _pieces = 256  # into which a range is cut, where the solution is known directly
 
     def __init__(
@@ -128,6 +130,7 @@ class Solution(typeset.Typeset, ABC):
 
         def evaluate(y: Solution) -> Values:
             if is_box(point) and point.is_real:
+                y._check_range(*point.real, way)
                 return answers.tight_over(y, *point.real, way)
             if y._problem is None:
                 return y._plain(point, way)
@@ -153,6 +156,7 @@ class Solution(typeset.Typeset, ABC):
         """Enclose the solution, with each parameter in a range as a plain ball."""
         if point.has(Uncertain) and isinstance(box := ball(point), arb):
             low, high = point.real if isinstance(point, Uncertain) else map(exact, ends(box))
+            self._check_range(low, high, way)
             return self._over(low, high, way)
         rows = range(self.system.size)
         return endpoint.value_or_limit(
@@ -182,7 +186,10 @@ class Solution(typeset.Typeset, ABC):
             return self._captioned(values, target.point) if component is None else values[0]
 
     def over(self, start: object, end: object, *, path: Iterable[object] | None = None) -> Values:
-        """Enclose all the values on the straight segment between two exact points. `path` leads to `start`."""
+        """Enclose all the values on the straight segment between two exact points.
+
+        The solution is continued through the points of `path` to `start`, and from there along the segment.
+        """
         a, b = (read_number(x, parameters=self._parameters) for x in (start, end))
         way = read_path(path, self._parameters)
         return self._captioned(
@@ -357,6 +364,12 @@ class Solution(typeset.Typeset, ABC):
         """Return the matrix and the factor with which dense output starts at the end of a path from the anchor."""
         anchor = self._anchored(bits)
         return centred(carry(self.system, path, bits).matrix * anchor.matrix, anchor.factor, self._uncertain)
+
+    def _check_range(self, low: sympy.Expr, high: sympy.Expr, way: Path) -> None:
+        """Prove that `_over`, which enters a real range at `low`, is on the branch of each of its points."""
+        for apex in (*self._opening, *way)[-1:]:
+            with progress.budget(self.budget), working(first_bits(self.digits)):
+                check_fan(self.system, apex, low, high)
 
     def _note(self, point: sympy.Expr) -> None:
         self._asked += 1

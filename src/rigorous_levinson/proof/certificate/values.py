@@ -19,6 +19,7 @@ from rigorous_levinson.proof.certificate.arrival import limits as enclose_limits
 from rigorous_levinson.proof.certificate.document import Node
 from rigorous_levinson.proof.certificate.statement import Box, Sentence, Term, sentence
 from rigorous_levinson.proof.certificate.witnesses import read_steps
+from rigorous_levinson.proof.fan import check_fan
 from rigorous_levinson.proof.step import Step
 from rigorous_levinson.proof.step_model import pieces
 from rigorous_levinson.proof.transport import check_path, transport
@@ -81,7 +82,7 @@ class Known(ABC):
             return applied(along(self.system, steps, (start, *way, point)) * matrix, factor)
 
     def over(self, low: sympy.Expr, high: sympy.Expr, way: Points, witness: Node) -> Vector:
-        """Enclose Y between two real points, of which `low` is reached through the points of `way`."""
+        """Enclose Y between two real points. Each point between is reached through the points of `way`."""
         with working(witness["precision"].precision()):
             size, entry = self.system.size, witness["entry"].point()
             sweeps = [read_steps(chain, size, kept=True) for chain in witness["sweeps"].items(least=2, most=2)]
@@ -89,6 +90,7 @@ class Known(ABC):
             start, matrix, factor = self.origin(way, entry, witness)
             if entry != low and (way or not (is_real(start) and is_real(entry))):
                 raise ProofError("a path that may leave the real line has to enter an interval at its first end")
+            check_fan(self.system, (start, *way)[-1], low, high)
             for chain, end in zip(sweeps, (low, high), strict=True):
                 check_path(chain, (entry, end))
             matrix = along(self.system, steps, (start, *way, entry)) * matrix
