@@ -10,6 +10,7 @@ import sympy
 from flint import acb, arb, ctx, fmpq, fmpz_poly
 
 from rigorous_levinson.balls import elementary
+from rigorous_levinson.balls.checked_signs import check_signs
 from rigorous_levinson.balls.convert import Ball, Uncertain, exact
 from rigorous_levinson.balls.elementary import settled
 from rigorous_levinson.balls.precision import working
@@ -232,3 +233,6 @@ def value(expr: sympy.Expr, variable: sympy.Symbol, at: Ball) -> Ball:
     True
     """
     return walk(expr, variable, Values(at))
+
+
+check_signs(ball)
