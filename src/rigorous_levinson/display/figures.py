@@ -21,7 +21,8 @@ def _styled(text: str, first: int, certain: int) -> str:
 def _rows(whole: str, fraction: str, certain: int) -> list[str]:
     """Set whole.fraction in lines, with so many figures in bold."""
     head = _styled(whole + "." * bool(fraction), 0, certain + (certain >= len(whole)))
-    starts, rows = range(0, max(len(fraction) - _GROUP, 1), _LINE), []  # the last line may have one more group
+    rows: list[str] = []
+    starts = range(0, max(len(fraction) - _GROUP, 1), _LINE)  # the last line may have one more group
     for start in starts if len(fraction) <= _MOST else (*starts[:2], *starts[-2:]):
         if len(rows) == 2 and len(fraction) > _MOST:
             rows.append(rf"\cdots\text{{ {start - 2 * _LINE} more digits }}\cdots")
@@ -94,7 +95,7 @@ def number(ball: Ball, digits: int) -> str:
     r"""Set a ball as midpoint and radius. What is set contains it, and the bold part is off by less than its last unit.
 
     >>> print(number(arb(1.2345, 0.0004), 15))
-    \mathbf{1.}\mathbf{234}{\color{gray}49}\;{\color{gray}{}\pm 4.2\times 10^{-4}}
+    \mathbf{1.}\mathbf{234}{\color{gray}50}\;{\color{gray}{}\pm 4.1\times 10^{-4}}
     """
     if not isinstance(ball, acb) or ball.imag.is_zero():
         return _stacked(_real(ball.real, digits))

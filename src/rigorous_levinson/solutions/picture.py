@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from copy import copy
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy
 import sympy
@@ -39,7 +39,7 @@ _COARSE = 40  # cells of the first look, from which a range is chosen
 _RISE, _FALL = 1.3, 3.0  # powers of ten: a chosen range stops where the solution has grown or decayed by so many
 
 
-def _exact(point: float) -> sympy.Rational:
+def _exact(point: SupportsFloat) -> sympy.Rational:
     return sympy.Rational(float(point))
 
 
@@ -167,6 +167,7 @@ def choose_span(solution: Solution, row: int, points: Sequence[float]) -> Span:
     home, near, far = solution._window()
     if home is None:
         return near, far
+    plain = {near, far, *points}
     near, far = _regular(solution, home, near, far, points)
     if near == far:
         raise ProofError("there is no regular stretch of the real line to draw; give the range")
@@ -175,10 +176,15 @@ def choose_span(solution: Solution, row: int, points: Sequence[float]) -> Span:
     marks = numpy.searchsorted(look.nodes[1:-1], points or [near + (far - near) / 10])
     first, last = max(marks.min() - 2, 0), min(marks.max() + 2, len(sizes) - 1)
     ceiling = sizes[marks.min() : marks.max() + 1].max() + _RISE
-    first, last = first - _kept(sizes[:first][::-1], ceiling), last + _kept(sizes[last + 1 :], ceiling)
+    first = 0 if near in plain and near < far else first - _kept(sizes[:first][::-1], ceiling)
+    last = len(sizes) - 1 if near in plain and far < near else last + _kept(sizes[last + 1 :], ceiling)
     seen = first + numpy.flatnonzero(sizes[first : last + 1] >= sizes[first : last + 1].max() - _FALL)
     first, last = max(first, min(*marks, seen[0]) - 2), min(last, max(*marks, seen[-1]) + 2)
-    return min([look.nodes[first], *points]), max([look.nodes[last + 1], *points])
+    nodes, gap = look.nodes.copy(), abs(far - near) / 100
+    for edge, inner, side in ((0, 1, 1), (-1, -2, -1)):  # stand back from a pole
+        if nodes[edge] not in plain and sizes[edge] > sizes[inner] + 0.1:
+            nodes[edge] += side * gap
+    return min([nodes[first], *points]), max([nodes[last + 1], *points])
 
 
 def _restarted(solution: Solution, point: float, way: Path) -> Solution:
