@@ -80,8 +80,8 @@ def test_the_bound_of_interpolation_is_nearly_attained():
 
 
 def test_trimming_keeps_the_value():
-    polynomial = acb_poly([acb(arb(1, 0.5)), 1, 0.125, 0.0625])
-    assert trimmed(polynomial).length() == 2 and trimmed(polynomial)(acb(1)).contains(2.6875)
+    polynomial = acb_poly([acb(arb(1, 0.5)), 1, 2**-7, 2**-7])
+    assert trimmed(polynomial).length() == 2 and trimmed(polynomial)(acb(1)).contains(2.5 + 2**-6)
 
 
 @pytest.mark.parametrize("count", range(5))

@@ -19,7 +19,7 @@ def holds(found, expected, digits):
         pairs = expected()
         assert len(found) == len(pairs) and found.total == sum(times for _, times in pairs)
         for true, times in pairs:
-            (ball,) = (ball for ball in found if ball.contains(acb(true)))
+            (ball,) = (ball for ball in found if ball.value.contains(acb(true)))
             assert ball.is_finite() and ball.multiplicity == times and ball.digits == digits
             assert ball.rad() <= abs(acb(true)).max(1) / 10**digits
 
@@ -76,8 +76,8 @@ KNOWN = {
         lambda: simple(1, 16),
     ),
     "not polynomial in lambda": (  # the pole at 0 makes the search cut the region
-        {"equation": "y'' = -y/lambda", "on": "0..pi", "region": "1/5-i/2..2+i/2"},
-        lambda: simple(0.25, 1),
+        {"equation": "y'' = -y/lambda", "on": "0..pi", "region": "1/2-i/4..3/2+i/4"},
+        lambda: simple(1),
     ),
     "nothing": ({"potential": "x^2", "region": "-4-3i..1/2+3i"}, simple),
 }
@@ -109,7 +109,7 @@ def test_limiting_eigenvalues_that_collide():
 
 def test_an_interval_costs_digits():
     (found,) = rl.eigenvalues("x^2 + a", region="0-i..2+i", parameters={"a": "-1e-6..1e-6"})
-    assert found.is_finite() and found.contains(acb(arb(1, 1e-6))) and found.rad() < 1e-2 and 1 < found.digits < 7
+    assert found.is_finite() and found.value.contains(acb(arb(1, 1e-6))) and found.rad() < 1e-2 and 1 < found.digits < 7
 
 
 @pytest.fixture(scope="module")
@@ -133,7 +133,7 @@ def test_workers_pickles_and_precision_change_nothing(oscillator):
     assert [z.repr() for z in other] == [z.repr() for z in oscillator]
     assert repr(other.contours) == repr(oscillator.contours)
     copy = pickle.loads(pickle.dumps(oscillator))
-    assert copy.total == 2 and copy.region == oscillator.region and copy[1].contains(oscillator[1])
+    assert copy.total == 2 and copy.region == oscillator.region and copy[1].value.contains(oscillator[1])
 
 
 def test_a_certificate_cannot_drop_an_eigenvalue(oscillator, tmp_path):
@@ -157,7 +157,10 @@ def test_a_certificate_cannot_drop_an_eigenvalue(oscillator, tmp_path):
         ({"potential": "I tanh(x)", "region": "1+i/2..2+2i"}, r"essential spectrum near lambda = [12][0-9.]*\+1i.* oo"),
         ({"potential": "x^2", "region": "1-i..2+i"}, "on the edge of the region near lambda = 1,"),
         ({"equation": "y' = (lambda - tanh(x)) y", "region": "-1/2-i..1/2+i"}, "lies in the essential spectrum"),
-        ({"equation": "y'' = sqrt(lambda) y", "on": "0..1", "region": "-2-i..-1+i"}, "not proved to be analytic"),
+        (
+            {"equation": "y'' = sqrt(lambda) y", "on": "0..1", "region": "-2-i..-1+i"},
+            r"analytic near lambda = -[12]",
+        ),
         ({"potential": "x^2 + 1/(x - 1/3)", "region": "i..2+2i"}, "singular inside the interval: near x = 0.3333"),
         ({"potential": "-x^2", "region": "i..2+2i"}, "neither grow nor decay to leading order"),
         ({"potential": "x^2 - 1/x^2", "on": "0..oo", "region": "i..2+2i"}, "principal"),

@@ -72,12 +72,18 @@ def aliasing(nodes: Sequence[acb], reach: fmpq) -> arb:
 
 
 def trimmed(polynomial: acb_poly) -> acb_poly:
-    """Move the last terms into the radius of the first, for |z| <= 1, if that at most doubles it."""
+    """Move the last terms into the radius of the first, for |z| <= 1, if that adds an eighth to it at most."""
     terms = polynomial.coeffs()
-    length, noise = len(terms), polynomial[0].rad() / max(1, len(terms))
+    length, noise = len(terms), polynomial[0].rad() / (8 * len(terms) + 1)
     while length > 1 and terms[length - 1].abs_upper() <= noise:
         length -= 1
     return polynomial.truncate(length) + disc(total(terms[length:])) if length < len(terms) else polynomial
+
+
+def _centred(polynomial: acb_poly) -> acb_poly:
+    """Move all radii into the first term, for |z| <= 1, where a change of variable cannot magnify them."""
+    first, *others = polynomial.coeffs() or [acb(0)]
+    return acb_poly([first + disc(total([c.rad() for c in others])), *(c.mid() for c in others)])
 
 
 def _product(factors: Sequence[Polynomials]) -> Polynomials:
@@ -133,7 +139,9 @@ class Minors:
         terms = []
         for taken in subsets(size, size - count):
             rows = tuple(i for i in range(size) if i not in taken)
-            terms.append([minor(rows, columns) * (-1) ** sum(taken) for columns in subsets(size, count)])
+            terms.append(
+                [trimmed(_centred(minor(rows, columns))) * (-1) ** sum(taken) for columns in subsets(size, count)]
+            )
         return Minors(region, terms)
 
     def on(self, part: Rectangle) -> Minors:

@@ -106,7 +106,7 @@ def _cover(side: Side, region: Rectangle, first: Sequence[Rectangle], patient: b
         except FAILURES as error:
             hopeless = False
             if isinstance(side, Tail) and not patient:  # starting further out may cost less than halving
-                hopeless = len(path) > 4 or _looseness(side, cell.centre) > _LOOSEST + 1
+                hopeless = _looseness(side, cell.centre) > (_LOOSEST + 1 if len(path) < 6 else 3 * _LOOSEST)
             small = cell.radius * _FINEST < min(region.radius, spot(cell))
             if hopeless or small or len(done) > _MOST_CELLS:
                 raise _Stuck(cell, error) from None

@@ -85,7 +85,10 @@ class _Planner:
                 )
             if growth <= self.stride * max(32, self.bits / 3):
                 best = self._cheapest(start, end)
-                if best[0] < self.stride * (6 + self.bits / 8) or self._cheapest(start, middle)[0] > 0.85 * best[0]:
+                if (
+                    best[0] < 6 * self.stride + self.bits * (self.stride + 1) / 12
+                    or self._cheapest(start, middle)[0] > 0.85 * best[0]
+                ):
                     return [best]
         except Unbounded as error:
             if depth > _DEPTH:

@@ -26,8 +26,15 @@ class Losses:
         self._start, self._length = ball(left.point).real, ball(right.point - left.point).real
         circle = (region.centre.ball() + acb(fmpq(k, 4)).exp_pi_i() * region.radius for k in range(8))
         self._largest = max(self._growth(z)[0] for z in circle)
-        points = [point for edge in region.edges for half in edge.cut() for point in (half.centre, *half.edges[1::2])]
-        losses = [self.at(point.centre) for point in set(points)]
+        points = {
+            Rectangle.around(edge.left + edge.width * k / 4, edge.bottom + edge.height * k / 4)
+            for edge in region.edges
+            for k in range(5)
+        }
+        x, y = (
+            min(max(fmpq(0), low), high) for low, high in ((region.left, region.right), (region.bottom, region.top))
+        )
+        losses = [self.at(point) for point in (*points, Rectangle.around(x, y))]
         self.worst, self.spread = max(losses), max(losses) - min(losses)
 
     def _growth(self, z: acb) -> tuple[float, float]:

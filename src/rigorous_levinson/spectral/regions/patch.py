@@ -81,11 +81,11 @@ class Patch:
         bits += self.losses.worst
         if effort is None and self.losses.spread > (_UNCERTAIN_BITS if pencil.uncertain else _MOST_BITS):
             raise TooWide(f"the Evans function varies too much near lambda = {name(region)}; choose a smaller region")
-        self.precision = bits + LOW
-        self._plan = legs.plan(pencil, region, right.point, left.point, bits)
+        self.precision = bits + self.losses.worst // 2 + LOW  # a polynomial of high degree loses more when it is moved
+        self._plan, self._bits = legs.plan(pencil, region, right.point, left.point, bits), bits
 
     def _build(self) -> None:
-        self.route, values = legs.integrate(self.pencil, self.region, *self._plan, self.precision - LOW, self.executor)
+        self.route, values = legs.integrate(self.pencil, self.region, *self._plan, self._bits, self.executor)
         with working(self.precision):
             self.evans = Evans(self.pencil, self.region, self._sides, self.covers, *self._plan, values)
 
@@ -144,7 +144,7 @@ class Patch:
 
     def settle(self) -> Count:
         """Count the eigenvalues in the whole patch, with a better one where that is needed."""
-        patch, gain = self, 4
+        patch, gain = self, 6
         for attempt in range(_ROUNDS):
             patch._build()
             try:
@@ -155,7 +155,7 @@ class Patch:
                 point = error.piece.centre
             with working(patch.precision):
                 *ends, inner = patch.noises(point)
-            if inner > max(ends) - 2:  # the true size is unknown, and bits cost less than a second try
+            if inner > max(ends) - 4:  # the true size is unknown, and bits cost less than a second try
                 noise = inner - max(2 * gain, patch.effort.bits * 2 // 3)
                 effort = replace(patch.effort, bits=patch.effort.bits + int(inner - noise))
                 patch = Patch(patch.pencil, patch.region, effort, patch.executor)

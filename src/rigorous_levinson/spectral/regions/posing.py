@@ -23,7 +23,7 @@ from rigorous_levinson.spectral.regions.result import Question
 
 LAMBDA = sympy.Symbol("lambda")
 _LARGEST = 10**12
-_FORMS = "give dirichlet, neumann, or the coefficients of each condition, as in [[1, 0, 0, 0], [0, 0, 1, 0]]"
+_ROWS = "the coefficients of each condition, as in [[1, 0, 0, 0], [0, 0, 1, 0]]"
 
 
 @contextmanager
@@ -75,14 +75,14 @@ def _read_rows(value: Any, system: System, parameters: Parameters) -> Rows | Non
         value = [_items(row) for row in rows] if all(len(_items(row)) > 1 for row in rows) else rows
     if not isinstance(value, list | tuple):
         shown = short(value) if isinstance(value, str) else f"this {type(value).__name__}"
-        raise InputError(f"{shown} is no condition; {_FORMS}")
+        raise InputError(f"{shown} is no condition; give dirichlet, neumann, or {_ROWS}")
     nested = value if all(isinstance(row, list | tuple) for row in value) else [value]
     return tuple(tuple(read_expression(c, None, parameters=parameters, free=[LAMBDA]) for c in row) for row in nested)
 
 
 def _vanishing(system: System, places: range) -> Rows:
     if system.size % 2 or not (system.scalar or system.size == 2):
-        raise InputError(f"this problem has no default condition at a finite end; {_FORMS.partition(' or ')[2]}")
+        raise InputError(f"this problem has no default condition at a finite end; give {_ROWS}")
     return tuple(tuple(sympy.Integer(i == j) for j in range(system.size)) for i in places)
 
 
