@@ -7,6 +7,7 @@ from flint import acb, arb, arb_mat
 import rigorous_levinson as rl
 from rigorous_levinson.balls.convert import Uncertain
 from rigorous_levinson.balls.precision import working
+from rigorous_levinson.balls.printing import encloses
 from rigorous_levinson.cli import main
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.system import System
@@ -100,3 +101,13 @@ def test_a_point_that_moves_with_a_parameter():
     y = rl.solve("2 x y' + y = 0", like="1/sqrt(x)", parameters={"a": "-0.001..0.003"})
     with pytest.raises(ProofError, match="different branches"):
         y("-4000 + I a")
+
+
+def test_a_certificate_of_the_papers_method_names_where_it_leaves_the_line():
+    """Z_1 = exp(-x - 1/x) solves the second row."""
+    system = rl.LevinsonSystem(1, [1, -1], [[0, 0], [0, "1/x^2"]])
+    theorem = system.transform(order=4).prove(start=10).solution(1).certificate(at="3 + I")
+    assert "continued through 10" in str(theorem)
+    claimed = rl.verify(theorem.document).claim["values"][0]
+    with working(200):
+        assert claimed["digits"] >= 1 and encloses(claimed["y"][1], (-acb(3, 1) - 1 / acb(3, 1)).exp())

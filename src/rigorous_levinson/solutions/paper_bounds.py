@@ -222,6 +222,11 @@ class LevinsonSolution(Solution):
         with working(self._room(self.start, bits)):
             return Anchor(self.start, *self._parts(ball(self.start).real, self._bounds._proof.start))
 
+    def _route(self, point: sympy.Expr, way: Path, bits: int) -> Path:
+        """A path that leaves the real line at the start has that as a corner, so that a certificate names it."""
+        route = super()._route(point, way, bits)
+        return route if isinstance(ball(route[1]), arb) else (self.start, *route)
+
     def _is_carried(self, point: sympy.Expr, bits: int) -> bool:
         return self._bounds._below(point) is None
 
