@@ -51,6 +51,7 @@ KNOWN = {
     "quartic": ("x^4", {}, 0, lambda: mp.mpf("1.06036209048418289964704601669266354551520872852897793")),
     "high index": ("x^2", {}, 100, lambda: 201),
     "far from 0": ("(x - 1000)^2", {}, 1, lambda: 3),
+    "a narrow well far from 0": ("1 - 2 sech(x - 5000)^2", {}, 0, lambda: 0),
     "small scale": ("x^2/10^40", {}, 1, lambda: 3 * mp.mpf(10) ** -20),
     "zero": ("x^6 - 3x^2", {}, 0, lambda: 0),
     "Morse": ("exp(-2x) - 9exp(-x)", {}, 3, lambda: -1),
@@ -88,6 +89,13 @@ def test_a_potential_with_no_expansion_at_infinity():
     assert holds(rl.eigenvalues("(x - cos(x))^2 - sin(x)", index=0), 1, 15)
 
 
+def test_a_periodic_tail():
+    """y = exp(cos(x)/10) sech(x)^2 is the ground state."""
+    potential = "sin(x)^2/100 - cos(x)/10 + 2/5 sin(x) tanh(x) - 6 sech(x)^2"
+    assert holds(rl.eigenvalues(potential, index=0, digits=10), -4, 10)
+    assert rl.count_eigenvalues("cos(x)", below=-2) == 0
+
+
 def test_a_pair_is_told_apart_beyond_the_digits():
     even, odd = rl.eigenvalues("x^4 - 10x^2", index=[0, 1], digits=3)
     assert holds(even, mp.mpf("-20.6335767029477991499585548374315087653159460577355"), 6)
@@ -116,6 +124,12 @@ def test_all_below_the_edge():
         ("exp(-x^2)", {"index": 0}, rl.InputError, "no eigenvalue below 0"),
         ("-2/x", {"on": "0..oo", "below": 0}, rl.InputError, "infinitely many"),
         ("1 - 1/(1 + x^4)", {"below": 2}, rl.InputError, "essential spectrum starts at 1"),
+        ("1 - tanh(x)/10^30", {"below": 1}, rl.InputError, "essential spectrum starts at 9{30}/10{30},"),
+        ("Piecewise((cos(x), x > 0), (5, True))", {"below": 6}, rl.InputError, "starts at 5 or lower"),
+        ("Piecewise((cos(x) - 5, x > -1), (1/x, True))", {"below": 0}, rl.InputError, "or points of the essential"),
+        # For a = 2.3 there is such an eigenvalue, and for a = -0.2 there is a lower bound.
+        ("-a sech(x)^2", {"index": 1, "parameters": {"a": "1.5..2.3"}}, rl.InputError, "at the middle.*no eigenvalue"),
+        ("a/x^2", {"on": "0..1", "index": 0, "parameters": {"a": "-0.4..-0.2"}}, rl.InputError, "at the middle.*bound"),
         ("x^2", {"below": 3}, rl.ProofError, "an eigenvalue itself"),
         ("x", {"index": 0}, rl.InputError, "no lower bound"),
         ("-1/x^2", {"on": "0..1", "index": 0}, rl.InputError, "no lower bound"),
@@ -165,6 +179,24 @@ def test_an_eigenfunction_at_the_ends():
         y(2)
 
 
+def test_an_eigenfunction_leaves_the_real_line_vertically():
+    """y is a multiple of exp(-x^2/2) sqrt(1 + x^2), whose principal value has its cuts on the imaginary axis."""
+    y = rl.eigenvalues("x^2 - 2x^2/(1 + x^2) + 1/(1 + x^2)^2", index=0, digits=6).eigenfunction
+    for side in (1, -1):
+        z = mp.mpc(mp.mpf(side) / 100, 2)
+        true = mp.exp(-z * z / 2) * mp.sqrt(1 + z * z) / mp.sqrt(1.5 * mp.sqrt(mp.pi))
+        point = f"{side}/100 + 2I"
+        for found in (y(point)[0], y(point, path=[f"{side}/100 + 3I"])[0]):
+            assert holds(found.real, true.real, 5, abs(true)) and holds(found.imag, true.imag, 5, abs(true))
+        assert y.over(point, f"{side}/100 + 2.01I")[0].imag * side > 0
+
+
+@pytest.mark.parametrize(("potential", "index"), [("-2/x", 1), ("exp(x^2)", 0)])
+def test_an_eigenfunction_vanishes_at_infinity(potential, index):
+    y = rl.eigenvalues(potential, "0..oo", index=index, digits=3).eigenfunction
+    assert [value.is_zero() for value in y.limit("oo")] == [True, True]
+
+
 def test_a_shallow_wall_gives_a_wide_count_and_a_false_one_none():
     problem = read_problem("x^2", "0..oo")
     shooter, value, one = Search(problem).shooter, sympy.Rational(301, 100), sympy.S.One
@@ -188,6 +220,7 @@ def test_a_shallow_wall_gives_a_wide_count_and_a_false_one_none():
         (sympy.cos(x) + sympy.Rational(99, 100), False),
         (1 - 2 * sympy.exp(-((x - 10**6) ** 2)), False),
         (1 - x / 10**30, False),
+        (2 + sympy.cos(x) - 5 * sympy.sech(x) ** 2, True),
         (1 + 1 / (x - 100) ** 2, False),
     ],
 )
@@ -196,7 +229,18 @@ def test_signs_up_to_infinity(expr, positive):
 
 
 @pytest.mark.parametrize(
-    "text", ["-1/x^3", "(1 - x)^3", "1/(1 - x)", "tanh(3 - x)*sin(x)", "1/cosh(x - 4)", "atan(-x)"]
+    "text",
+    [
+        "-1/x^3",
+        "(1 - x)^3",
+        "1/(1 - x)",
+        "tanh(3 - x)*sin(x)",
+        "1/cosh(x - 4)",
+        "atan(-x)",
+        "(3 - x)^3",
+        "-(3 - x)^4",
+        "sin(x)^2",
+    ],
 )
 def test_ranges_hold_the_values(text):
     expr = sympy.sympify(text)

@@ -65,6 +65,9 @@ class Ranges:
         return _hull([_times(u, v) for u in a for v in b])
 
     def power(self, a: Range, exponent: sympy.Expr) -> Range:
+        if exponent.is_Integer and exponent > 0:  # the range may hold 0, or have it as a limit
+            base = a if exponent % 2 else self.function("Abs", a)
+            return _hull([side ** int(exponent) if side.is_finite() else side for side in base])
         if exponent.is_Integer and exponent % 2 == 0:
             a = self.function("Abs", a)
         elif exponent.is_Integer and a[1] < 0:

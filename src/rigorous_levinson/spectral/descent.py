@@ -61,7 +61,7 @@ class Descender:
         check_weights(problem)
         if not is_regular(problem, self.near):
             raise InputError(
-                f"the m-function is taken at a regular end, and 1/p, q and w are not all integrable at "
+                f"the m-function is taken at a regular end, and 1/p, q and w are not all proved to be integrable at "
                 f"{write(self.near.point)}; start the interval a little further in"
             )
         self._way = 1 if self.far.point == sympy.oo else -1

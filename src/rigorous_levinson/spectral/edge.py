@@ -1,11 +1,16 @@
 """Where the essential spectrum starts. See docs/theory.md, "The edge of the essential spectrum"."""
 
+from collections.abc import Sequence
+from functools import cmp_to_key
+
 import sympy
 from flint import fmpq
 
+from rigorous_levinson.balls import breaks
 from rigorous_levinson.balls.asymptotic.monomial import compare, monomial
 from rigorous_levinson.balls.field import is_real, real_sign, to_sympy
 from rigorous_levinson.balls.precision import LOW, working
+from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.end import End
 from rigorous_levinson.problem.sturm import SturmLiouville
@@ -20,6 +25,7 @@ from rigorous_levinson.proof.boundary import (
 )
 from rigorous_levinson.proof.signs import is_plain, leading_series, moved
 from rigorous_levinson.solutions.fixed import find_asymptote
+from rigorous_levinson.spectral.mesh import approximate
 
 
 def _edge(problem: SturmLiouville, end: End) -> sympy.Expr | None:
@@ -54,3 +60,13 @@ def edge(problem: SturmLiouville, end: End) -> sympy.Expr | None:
         raise
     except ProofError:
         return None
+
+
+def least_edge(edges: Sequence[sympy.Expr | None]) -> tuple[sympy.Expr, bool]:
+    """Return the least of the ends' edges that are known, and whether it is proved that no end has a lower one."""
+    finite, sure = [each for each in edges if each is not None and each != sympy.oo], None not in edges
+    try:
+        with working(LOW):
+            return min(finite, key=cmp_to_key(breaks.compare), default=sympy.oo), sure
+    except Singular:  # their order depends on a parameter
+        return min(finite, key=approximate), False

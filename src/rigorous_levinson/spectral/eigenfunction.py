@@ -20,20 +20,19 @@ from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.formal.plan import Options
 from rigorous_levinson.limits import check_whole
 from rigorous_levinson.problem.end import read_end
-from rigorous_levinson.problem.sturm import Boundary, is_real
-from rigorous_levinson.problem.system import System
+from rigorous_levinson.problem.sturm import Boundary, SturmLiouville, is_real
 from rigorous_levinson.problem.write import write
-from rigorous_levinson.proof.boundary import smallest
+from rigorous_levinson.proof.boundary import Wall, is_wall, smallest
 from rigorous_levinson.proof.index import Count, amplitude, eigenvalue, leg_angle
 from rigorous_levinson.proof.prufer import Blurred
-from rigorous_levinson.proof.signs import is_regular, is_smooth
+from rigorous_levinson.proof.signs import is_regular, is_smooth, middle
 from rigorous_levinson.proof.vectors import Vector, applied, hull
 from rigorous_levinson.solutions.accuracy import count_digits, first_bits
 from rigorous_levinson.solutions.endpoint import NoLimit
 from rigorous_levinson.solutions.fixed import AsymptoticSolution
 from rigorous_levinson.solutions.solution import Anchor, Path, Solution
 from rigorous_levinson.solutions.values import Values
-from rigorous_levinson.spectral.indexed import Finder
+from rigorous_levinson.spectral.indexed import Finder, central
 from rigorous_levinson.spectral.mesh import approximate
 from rigorous_levinson.spectral.spectrum import Request
 from rigorous_levinson.stepping.carry import carry
@@ -41,11 +40,28 @@ from rigorous_levinson.stepping.carry import carry
 _LEVELS = 6  # each doubles the bits
 
 
-class _Branch(Solution):
+class _OnInterval(Solution):
+    """A solution that is given on the whole interval. Its branch elsewhere must not depend on where its anchor is."""
+
+    problem: SturmLiouville
+
+    def _route(self, point: sympy.Expr, way: Path, bits: int) -> Path:
+        """Leave the interval straight up or down if that leads to the first point, and otherwise from its middle."""
+        anchor, first = self._anchored(bits).point, (*way, point)[0]
+        if is_real(first):
+            return anchor, *way, point
+        foot = sympy.re(central(first))
+        return anchor, foot if self.problem.inside(foot) else middle(self.problem), *way, point
+
+
+class _Branch(_OnInterval):
     """The eigenfunction from one point on, for a lambda that is known only as a ball."""
 
-    def __init__(self, system: System, point: sympy.Expr, vector: Vector, digits: int) -> None:
-        super().__init__(system, digits=digits, budget=None, uncertain=True)
+    def __init__(
+        self, problem: SturmLiouville, value: sympy.Expr, point: sympy.Expr, vector: Vector, digits: int
+    ) -> None:
+        super().__init__(problem.system(value), digits=digits, budget=None, uncertain=True)
+        self.problem = problem
         self.anchor = Anchor(point, arb_mat([[entry.real] for entry in vector]), (arb(1),))
 
     def _anchor(self, bits: int) -> Anchor:
@@ -64,7 +80,7 @@ class _Level:
     branches: dict[sympy.Expr, _Branch] = field(default_factory=dict)
 
 
-class Eigenfunction(Solution):
+class Eigenfunction(_OnInterval):
     """Y = (y, p y'), where w y^2 has the integral 1 and y is positive near the left end.
 
     Each half is integrated from its own end towards the middle, which is the stable direction.
@@ -188,9 +204,7 @@ class Eigenfunction(Solution):
             if not scale.is_finite():
                 raise Blurred("the eigenfunction is lost on the way to the middle")
             digits = self.digits + (level.bits - first_bits(self.digits) - 16) // 4
-            level.branches[outer] = _Branch(
-                self.problem.system(level.value), outer, tuple(scale * v for v in vector), digits
-            )
+            level.branches[outer] = _Branch(self.problem, level.value, outer, tuple(scale * v for v in vector), digits)
         return level.branches[outer]
 
     def _toward(self, level: _Level, point: sympy.Expr) -> _Branch:
@@ -210,9 +224,20 @@ class Eigenfunction(Solution):
                 return None if is_regular(self.problem, side.end) else side
         raise InputError(f"{write(point)} is outside the interval of the eigenfunction")
 
+    def _vanishes(self, level: _Level, side: Boundary) -> bool:
+        """True proves that Y tends to 0 at an infinite end, by a wall. This needs no expansion there."""
+        problem, end = self.problem, side.end
+        if end.finite or problem.p.has(problem.variable) or problem.w.has(problem.variable):
+            return False
+        size = ceil(abs(approximate(level.point))) + 1
+        walls = (Wall(end.position(sympy.Integer(size << power)), level.values[1]) for power in (4, 12, 40))
+        return any(is_wall(problem, end, wall) for wall in walls)
+
     def _limit(self, level: _Level, side: Boundary, rows: Sequence[int]) -> Vector:
         """Enclose components at a singular end, as those of the principal solution there, scaled."""
         problem, end, x = self.problem, side.end, self.problem.variable
+        if self._vanishes(level, side):
+            return tuple(arb(0) for _ in rows)
         if problem.p != 1 and any(has_breaks(part, x) for part in (problem.p, problem.potential, problem.w)):
             raise NoLimit(f"the limit at {end} needs coefficients without breaks, or p = 1; give a point beside it")
         principal = AsymptoticSolution(
@@ -266,9 +291,9 @@ class Eigenfunction(Solution):
     def _anchor(self, bits: int) -> Anchor:
         points = []
 
-        def middle(level: _Level) -> list[Vector]:
+        def anchored(level: _Level) -> list[Vector]:
             points.append(level.point)
             return [tuple(self._middle(level).anchor.matrix.entries())]
 
-        values = self._refined(middle)
+        values = self._refined(anchored)
         return Anchor(points[-1], arb_mat([[value.real] for value in values]), (arb(1),))

@@ -1,7 +1,9 @@
 """Eigenvalues by index, and their number below a value."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 
 import sympy
 from flint import arb, fmpq
@@ -12,7 +14,7 @@ from rigorous_levinson.balls.precision import LOW, bits_for, working
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.problem.sturm import SturmLiouville
 from rigorous_levinson.problem.write import write
-from rigorous_levinson.progress import report
+from rigorous_levinson.progress import BudgetError, report
 from rigorous_levinson.proof.boundary import Oscillates
 from rigorous_levinson.proof.index import eigenvalue
 from rigorous_levinson.proof.prufer import Blurred
@@ -25,16 +27,27 @@ SPARE = 4  # bits by which a bracket is narrower than the digits need
 _SEPARATION = 1024  # two eigenvalues are told apart unless they agree to this many bits beyond the digits
 
 
-def _central(problem: SturmLiouville) -> SturmLiouville:
+def central(part: sympy.Expr) -> sympy.Expr:
     """Put the middle of each interval in its place."""
+    return part.xreplace({u: (sum(u.real) + sympy.I * sum(u.imag)) / 2 for u in part.atoms(Uncertain)})
 
-    def put(part: sympy.Expr) -> sympy.Expr:
-        return part.xreplace({u: (sum(u.real) + sympy.I * sum(u.imag)) / 2 for u in part.atoms(Uncertain)})
 
-    left, right = ((put(a), put(b)) for a, b in (problem.left, problem.right))
-    return replace(
-        problem, potential=put(problem.potential), p=put(problem.p), w=put(problem.w), left=left, right=right
-    )
+def _central_problem(problem: SturmLiouville) -> SturmLiouville:
+    left, right = ((central(a), central(b)) for a, b in (problem.left, problem.right))
+    p, q, w = map(central, (problem.p, problem.potential, problem.w))
+    return replace(problem, potential=q, p=p, w=w, left=left, right=right)
+
+
+@contextmanager
+def _at_the_middle() -> Iterator[None]:
+    """What is proved for the middle of each interval need not hold for its other values, so say where it holds."""
+    try:
+        yield
+    except BudgetError:
+        raise
+    except (InputError, ProofError) as error:
+        error.args = (f"with each parameter at the middle of its range, {error}",)
+        raise
 
 
 class Finder:
@@ -42,7 +55,10 @@ class Finder:
 
     def __init__(self, problem: SturmLiouville) -> None:
         self.problem, self.search = problem, Search(problem)
-        self._guide = Search(_central(problem)) if problem.uncertain else self.search
+
+    @cached_property
+    def _guide(self) -> Search:
+        return Search(_central_problem(self.problem))
 
     def _beside(self, index: int, centre: fmpq, side: int, goal: int) -> Proved:
         """Find about the nearest value on one side of the centre at which the count is proved to be on that side."""
@@ -74,9 +90,10 @@ class Finder:
 
     def bracket(self, index: int, goal: int) -> tuple[Proved, Proved]:
         """Return counts on both sides of an eigenvalue, as close as `goal` bits or the uncertain numbers allow."""
-        if self._guide is self.search:
+        if not self.problem.uncertain:
             return self.search.bracket(index, goal)
-        low, high = (rational(end.shot.value) for end in self._guide.bracket(index, goal + 2))
+        with _at_the_middle():
+            low, high = (rational(end.shot.value) for end in self._guide.bracket(index, goal + 2))
         self.search.mesh = self._guide.mesh
         return self._beside(index, low, -1, goal + 1), self._beside(index, high, 1, goal + 1)
 
@@ -108,16 +125,17 @@ class Finder:
 
     def count_below(self, value: sympy.Expr, digits: int) -> Below:
         """Prove the number of eigenvalues below a real value."""
-        edge = self.search.shooter.edge
+        edge, sure = self.search.shooter.edge, self.search.shooter.is_least
         if not is_below(value, edge):
             raise InputError(
-                f"the essential spectrum starts at {write(edge)}, so eigenvalues are counted only up to there, and "
-                f"not below {write(value)}"
+                f"the essential spectrum starts at {write(edge)}{'' if sure else ' or lower'}, so eigenvalues are "
+                f"counted only up to there, and not below {write(value)}"
             )
         try:
             found = self.search.count_at(value, bits_for(digits) + LOW)
         except Oscillates as error:
-            raise InputError(f"there are infinitely many eigenvalues below {write(value)}, since {error}") from None
+            what = "eigenvalues" if sure else "eigenvalues, or points of the essential spectrum,"
+            raise InputError(f"there are infinitely many {what} below {write(value)}, since {error}") from None
         if found.count.least != found.count.most:
             cause = "at the edge of the essential spectrum" if value == edge else "since it may be an eigenvalue itself"
             raise ProofError(

@@ -92,6 +92,17 @@ def _first_nodes(a: float, b: float) -> Array:
     return np.asarray(nodes[(a < nodes) & (nodes < b)])
 
 
+def _shifted_nodes(problem: SturmLiouville, a: float, b: float) -> list[Array]:
+    """Crowd nodes round each c for which x - c stands in a function or a divisor. A narrow well may be there."""
+    x, parts = problem.variable, sympy.Tuple(problem.p, problem.potential, problem.w).atoms(sympy.Function, sympy.Pow)
+    sums = {each for part in parts if not (part.is_Pow and part.exp.is_positive) for each in part.atoms(sympy.Add)}
+    pairs = (each.as_independent(x, as_Add=True) for each in sums if each.has(x))
+    centres = {approximate(-shift * x / term) for shift, term in pairs if (term / x).is_number}
+    ladder = np.geomspace(1e-7, 0.5, 200)
+    inside = sorted(c for c in centres if a < c < b and 0 < abs(c) < _FAR)[:8]
+    return [c + side * min(abs(c), c - a, b - c) * ladder for c in inside for side in (1, -1)]
+
+
 class Mesh:
     """The integrals of 1/p, q and w over each cell, by Gauss's rule, for Magnus's method of order four."""
 
@@ -117,7 +128,7 @@ class Mesh:
         a, b = map(approximate, problem.on)
         if not b - a > 1e-11 * min(abs(a), abs(b)) and b - a < inf:
             raise ProofError("the interval is too short for its distance from 0; shift the variable")
-        nodes, breaks = _first_nodes(a, b), []
+        nodes, breaks = np.concatenate([_first_nodes(a, b), *_shifted_nodes(problem, a, b)]), []
         inner = sympy.Rational(max(nodes.min(), min(b, 0) - 1000)), sympy.Rational(min(nodes.max(), max(a, 0) + 1000))
         try:
             with working(LOW):
@@ -193,7 +204,9 @@ class Mesh:
         found = np.flatnonzero((self.q - value * self.w).min(axis=0) <= 0)
         cells = [int(found[0]), int(found[-1])] if len(found) else []
         cells += [k for k, side in zip((0, len(self.nodes) - 2), self.problem.boundaries, strict=True) if side.slope]
-        cells = cells or [int(np.argmin(self.q.sum(axis=0) / self.w.sum(axis=0)))]
+        if not cells:  # take the lowest cell; a periodic q has many, so prefer those near 0
+            height = self.q.sum(axis=0) / self.w.sum(axis=0) - value
+            cells = [int(np.argmin(height * (1 + np.log1p(abs(self.nodes[1:])) / 20)))]
         return min(cells), max(cells)
 
     def _window(self, value: float) -> slice:

@@ -29,7 +29,7 @@ from rigorous_levinson.proof.index import Leg, Shot
 from rigorous_levinson.proof.levinson import Family
 from rigorous_levinson.proof.signs import check_weights, is_plain, is_regular, middle
 from rigorous_levinson.solutions.fixed import find_asymptote
-from rigorous_levinson.spectral.edge import edge
+from rigorous_levinson.spectral.edge import edge, least_edge
 from rigorous_levinson.spectral.mesh import Mesh, approximate
 from rigorous_levinson.stepping.carry import Transition, carry
 
@@ -124,8 +124,8 @@ class Shooter:
         for side in self.sides:
             if side.slope is not None and not is_regular(problem, side.end):
                 raise InputError(
-                    f"the end {write(side.end.point)} is singular, since 1/p, q and w are not all integrable there; "
-                    "it takes the principal solution, so leave out its condition"
+                    f"the end {write(side.end.point)} counts as singular, since 1/p, q and w are not all proved to be "
+                    "integrable there; it takes the principal solution, so leave out its condition"
                 )
         self.edges = {side: edge(problem, side.end) for side in self.sides}
         for side, value in self.edges.items():
@@ -134,9 +134,8 @@ class Shooter:
                     f"the solutions oscillate at {side.end} for every lambda, so the spectrum has no lower bound, "
                     "and no eigenvalue has an index"
                 )
-        self.edge: sympy.Expr = min(
-            (e for e in self.edges.values() if e is not None), key=approximate, default=sympy.oo
-        )
+        # Unless `is_least`, the essential spectrum may start lower.
+        self.edge, self.is_least = least_edge(list(self.edges.values()))
         self.coarse = Mesh.of(problem)
 
     def wall(
@@ -156,7 +155,9 @@ class Shooter:
                 far = abs(turn - approximate(end.point)) > 32 * room
             else:
                 room, centre = inf, mesh.centre(approximate(level))[0]
-                far = abs(place - centre) > (1e4 if known == sympy.oo else 4) * (abs(turn - centre) + abs(centre))
+                waves = self.problem.potential.has(sympy.sin, sympy.cos)  # they make a tail dear
+                most = 1e4 if known == sympy.oo else 64 if waves else 4
+                far = abs(place - centre) > most * (abs(turn - centre) + abs(centre))
             if far and known is not None:
                 return None
             wall = Wall(rounded(place, min(room, abs(place - turn)) / 64), level)
