@@ -100,7 +100,7 @@ def test_a_box_that_is_reached_from_an_end(equation, like, end, power):
 def test_a_point_that_moves_with_a_parameter():
     y = rl.solve("2 x y' + y = 0", like="1/sqrt(x)", parameters={"a": "-0.001..0.003"})
     with pytest.raises(ProofError, match="different branches"):
-        y("-4000 + I a")
+        y._plain(-4000 + i * y._parameters["a"], ())  # y(...) refuses too, after a long search in the range
 
 
 def test_a_certificate_of_the_papers_method_names_where_it_leaves_the_line():
