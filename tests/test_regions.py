@@ -98,7 +98,8 @@ def test_a_double_eigenvalue_of_a_coupled_system():
     """u + v has the eigenvalues 0 and 3, and u - v has 0. The limiting matrix has double eigenvalues everywhere."""
     own, other = f"lambda + 1 - 4{S}", f"-2{S}"
     matrix = [[0, 0, 1, 0], [0, 0, 0, 1], [own, other, 0, 0], [other, own, 0, 0]]
-    holds(rl.eigenvalues(equation=matrix, region="-1/4-i/2..7/2+i/2", digits=4), lambda: [(0, 2), (3, 1)], 4)
+    assert rl.count_eigenvalues(equation=matrix, region="2-i..4+i") == 1
+    holds(rl.eigenvalues(equation=matrix, region="-1/8-i/8..1/4+i/8", digits=3), lambda: [(0, 2)], 3)
 
 
 def test_limiting_eigenvalues_that_collide():

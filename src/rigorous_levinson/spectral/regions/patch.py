@@ -150,12 +150,14 @@ class Patch:
             try:
                 return patch.count(patch.region)
             except Unclear as error:
-                if error.final or attempt == (2 if self.pencil.uncertain else _ROUNDS - 1):
+                if error.final or attempt == _ROUNDS - 1:
                     raise
-                point = error.piece.centre
+                unclear, point = error, error.piece.centre
             with working(patch.precision):
                 *ends, inner = patch.noises(point)
             if inner > max(ends) - 4:  # the true size is unknown, and bits cost less than a second try
+                if self.pencil.uncertain and (attempt or patch.effort.bits > 2 * _FIRST_BITS):
+                    raise unclear  # the inputs are to blame
                 noise = inner - max(2 * gain, patch.effort.bits * 2 // 3)
                 effort = replace(patch.effort, bits=patch.effort.bits + int(inner - noise))
                 patch = Patch(patch.pencil, patch.region, effort, patch.executor)
