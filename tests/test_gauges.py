@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from pathlib import Path
 
 import mpmath
 import pytest
@@ -241,3 +242,39 @@ def test_rough_integrals_and_signs():
                 rough.sign(wrong)
         with pytest.raises(rl.ProofError):
             rough.divergence(-1 / (t * sympy.log(t) ** 2))
+
+
+@pytest.mark.parametrize("u", ["sinh(x - 20)", "atan(x - 20)"])
+def test_a_like_that_hides_a_jump_is_refused(u):
+    """It is -exp(-x) at the start and exp(-x) beyond 20, and the slope of its logarithm does not show that."""
+    with pytest.raises(rl.ProofError, match="like must be smooth"):
+        rl.solve("y'' = y", like=f"exp(-x) sqrt({u}^2) / {u}", **PLAIN)
+
+
+def test_a_complex_point_is_on_the_branch_of_the_horizontal_line():
+    """The segment from X to the point passes below the branch point i of 1/sqrt(x^2 + 1), and the line above it."""
+    y = rl.solve("y' = -x/(x^2 + 1) y", like="1/x", gauge="[[1]]", diagonal="[-x/(x^2 + 1)]", start=10)
+    with working(100):
+        z = acb(-5, arb(6) / 5)
+        truth = 1 / (z * (1 + 1 / z**2).sqrt())
+        assert holds(y("-5 + 1.2 I")[0], truth, 1e-14) and holds(y("-5 + 1.2 I", path=[10])[0], -truth, 1e-14)
+    document = json.loads(y.certificate(at="-5 + 1.2 I").document)
+    assert all(float(end) < 0 for end in document["claim"]["values"][0]["y"][0]["re"])
+    assert "segments from 10" in document["statement"][3] and "continued through" in document["statement"][4]
+
+
+def test_a_stored_certificate_that_needs_boxes_and_claims_less_than_is_proved():
+    """The file is never written again. It stands apart since it is too slow to be altered field by field."""
+    theorem = rl.verify(Path(__file__).parent / "certificates" / "slow" / "v1-gauge-bump.json")
+    assert theorem.claim["unique"] is False
+
+
+def test_uniqueness_is_proved_only_if_it_is_claimed():
+    y = rl.solve("y'' = y", like="exp(-x)", **PLAIN)
+    assert y.unique
+    y.unique = False  # as a release that proves less would write it
+    assert rl.verify(y.certificate(at=9).document).claim["unique"] is False
+    y = rl.solve("y'' = y", like="exp(x)", **PLAIN)
+    y.unique = True
+    with pytest.raises(rl.ProofError, match="unique is true"):
+        y.certificate(at=9)

@@ -177,10 +177,10 @@ class Column:
 
     def _normalise(self, like: sympy.Expr) -> acb:
         gauge, x, start = self.gauge, self.gauge.hand.system.variable, arb(self.gauge.hand.start)
-        if not gauge.hand.system.scalar or has_breaks(like, x):
+        wanted = gauge.positive(like)  # here sympy may turn sqrt(u^2) into |u|, so breaks are sought afterwards
+        if not gauge.hand.system.scalar or has_breaks(like, x) or has_breaks(wanted, gauge.x):
             raise ProofError("like must be smooth, and belongs to a scalar equation")
         with _needing(f"column {self.k} of the gauge is not proved to behave like {like}"):
-            wanted = gauge.positive(like)
             gauge.rough.nonzero(wanted)
             gauge.rough.regular(wanted.diff(gauge.x))
             gauge.rough.nonzero(gauge.matrix[0, self.k])

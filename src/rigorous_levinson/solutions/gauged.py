@@ -15,11 +15,13 @@ from rigorous_levinson.balls.evaluate import ball, rational, value
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.limits import check_whole
+from rigorous_levinson.problem.end import End
 from rigorous_levinson.problem.read import read_expression, read_number, read_system
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.problem.write import write, write_system
 from rigorous_levinson.progress import BudgetError
 from rigorous_levinson.proof.certificate.gauge import assumption, description
+from rigorous_levinson.proof.departure import departure
 from rigorous_levinson.proof.gauge import Column, Gauge, Hand, Unbounded
 from rigorous_levinson.solutions.accuracy import first_bits
 from rigorous_levinson.solutions.certificate.values import Subject
@@ -204,6 +206,10 @@ class GaugedSolution(Solution):
     def _anchor(self, bits: int) -> Anchor:
         with working(max(bits, self._bits)):
             return Anchor(exact(self._hand.start), *self._column.linear_form(arb(self._hand.start), arb(1)))
+
+    def _route(self, point: sympy.Expr, way: Path, bits: int) -> Path:
+        corners = departure(self.system, End(), self._hand.start, (*way, point)[0])
+        return (exact(self._hand.start), *corners, *way, point)
 
     def _is_far(self, point: sympy.Expr) -> bool:
         real = not point.has(Uncertain) and isinstance(ball(point), arb)
