@@ -277,3 +277,57 @@ def test_command_line(tmp_path, capsys):
         low, high = map(mp.mpf, row["derivative"][0]["re"])
         assert low <= truth <= high and high - low < 1e-14 and document["by"] == ["k"] and "y" in row
         assert rl.verify(file).claim["values"][0]["derivative"] == row["derivative"]
+
+
+def constant(value, **parameters):
+    return rl.integrate("y' = y", 0, [value], parameters=parameters)
+
+
+@pytest.mark.parametrize(
+    ("text", "ends", "truth"),
+    [
+        ("im(besselk(a, -2)) sin(40 a)", ("0.3", "0.5"), lambda a: mp.besselk(a, -2).imag * mp.sin(40 * a)),
+        ("conjugate(loggamma(a))", ("-2.36", "-2.34"), lambda a: mp.conj(mp.loggamma(a))),
+        ("conjugate(li(a))", ("-2.36", "-2.34"), lambda a: mp.conj(mp.li(a))),
+        ("conjugate(uppergamma(1/3, a))", ("-2.36", "-2.34"), lambda a: mp.conj(mp.gammainc(mp.mpf(1) / 3, a))),
+        ("im(exp(a) loggamma(-5/2)) sin(40 a)", ("0.3", "0.5"), lambda a: -3 * mp.pi * mp.exp(a) * mp.sin(40 * a)),
+        ("gegenbauer(1/2, 1/4, a)", ("0.3", "0.4"), lambda a: mp.gegenbauer(0.5, 0.25, a)),
+        ("legendre(a, -1/2)", ("0.3", "0.31"), lambda a: mp.legenp(a, 0, -0.5)),
+    ],
+)
+def test_special_functions_on_a_cut_or_of_a_fractional_degree(text, ends, truth):
+    found = pickle.loads(pickle.dumps(constant(text, a="..".join(ends))))(0)[0]
+    values = [truth(a) for a in line(*ends, 41)]
+    with ctx.workprec(150):
+        assert found.is_finite() and all(acb(found).contains(as_ball(value)) for value in values)
+        assert float(found.rad()) < 2 * max(abs(value - values[0]) for value in values)
+
+
+@pytest.mark.parametrize(("side", "slope"), [("+", -1), ("-", 1)])
+def test_a_derivative_at_a_value_whose_terms_cancel(side, slope):
+    """The value is within 1e-24 of 1/3, which a ball of few digits does not show, and the kink is 1e-12 away."""
+    y = rl.integrate(
+        "y' = y", 0, [f"Abs(a - (1/3 {side} 1e-12))"], parameters={"a": "sqrt(1e48 + 2e24/3) - 1e24"}, digits=5
+    )
+    assert_digits(y.derivative(0, by="a")[0], slope, 5)
+
+
+@pytest.mark.parametrize(
+    ("value", "parameters", "by", "message"),
+    [
+        ("a +/- 1e-3", {"a": 1}, "a", "move with a"),
+        ("0..a", {"a": "1..2"}, "a", "move with a"),
+        ("b", {"a": 1, "b": "a..2a"}, "a", "move with a"),
+        ("exp(a b)", {"a": 1, "b": "2a"}, ["a", "b"], "b is defined from a"),
+        ("exp(a c)", {"a": 1, "b": "2a", "c": "b^2"}, ["c", "a"], "c is defined from a"),
+    ],
+)
+def test_what_would_not_move_with_the_parameter_is_refused(value, parameters, by, message):
+    with pytest.raises(rl.InputError, match=message):
+        constant(value, **parameters).derivative(0, by=by)
+
+
+def test_what_does_move_with_the_parameter():
+    assert_digits(constant("a + d", a=1, d="-0.1..0.1").derivative(1, by="a")[0], mp.e, 15)
+    assert_digits(constant("a b", a=1, b="2a").derivative(0, by="a")[0], 4, 15)
+    assert_digits(constant("a b", a=1, b="2a").derivative(0, by="b")[0], 1, 15)

@@ -10,6 +10,7 @@ import sympy
 from flint import acb, arb, ctx, fmpq, fmpz_poly
 
 from rigorous_levinson.balls import elementary
+from rigorous_levinson.balls.checked_rules import check_rules
 from rigorous_levinson.balls.checked_signs import check_signs
 from rigorous_levinson.balls.convert import Ball, Uncertain, exact
 from rigorous_levinson.balls.elementary import settled
@@ -236,3 +237,4 @@ def value(expr: sympy.Expr, variable: sympy.Symbol, at: Ball) -> Ball:
 
 
 check_signs(ball)
+check_rules()

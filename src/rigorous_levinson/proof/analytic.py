@@ -81,6 +81,8 @@ def _mirrored(expr: sympy.Expr, parameters: Collection[Uncertain]) -> sympy.Expr
     """Return the conjugate of an analytic constant in real parameters. Off its cuts, each function commutes with it."""
     if not _varies(expr, parameters):
         return sympy.conjugate(expr)
+    if type(expr) in _CUT_IN_LAST and meets_cut("log", acb(ball(expr.args[-1]))):  # even if only the order varies
+        raise NotAnalytic(f"{expr} lies on a branch cut, so its conjugate is not proved to be analytic")
     return expr.func(*(_mirrored(part, parameters) for part in expr.args)) if expr.args else expr
 
 

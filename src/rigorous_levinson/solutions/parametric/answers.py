@@ -20,9 +20,10 @@ from rigorous_levinson.problem.read import read_number, read_parameters
 from rigorous_levinson.problem.scan import spelled
 from rigorous_levinson.progress import BudgetError
 from rigorous_levinson.proof.certificate.parameters import MOST_ORDER, MOST_RANGES
-from rigorous_levinson.proof.dependence import meet
+from rigorous_levinson.proof.dependence import centre, lies_in, meet
 from rigorous_levinson.proof.vectors import Vector
 from rigorous_levinson.solutions.accuracy import count_digits, first_bits
+from rigorous_levinson.solutions.parametric.from_start import FromStart
 from rigorous_levinson.solutions.parametric.nodes import narrowness
 from rigorous_levinson.solutions.parametric.problem import Path, Problem
 from rigorous_levinson.solutions.parametric.search import Cell, Search
@@ -140,12 +141,38 @@ def read_names(by: object, parameters: Mapping[str, sympy.Expr]) -> list[str]:
 
 def _about(name: str, value: sympy.Expr, bits: int) -> Uncertain:
     """Return a range round an exact value, of about 2^-bits times its size."""
-    with working(bits + LOW):
-        near = ball(value)
-        size = sympy.S(2) ** ((0 if near.contains(0) else int(abs(near).log_base(2).mid().floor().fmpz())) - bits)
-        real, imag = (sympy.floor(exact(to_fmpq(part.mid())) / size) * size for part in (near.real, near.imag))
-    sides = [(middle - 2 * size, middle + 2 * size) for middle in (real, imag)]
-    return Uncertain(name, sides[0], (0, 0) if isinstance(near, arb) else sides[1])
+    for factor in (1, 4, 16, 64):  # the terms of the value may cancel
+        with working(factor * (bits + LOW)):
+            near = ball(value)
+            size = sympy.S(2) ** ((0 if near.contains(0) else int(abs(near).log_base(2).mid().floor().fmpz())) - bits)
+            real, imag = (sympy.floor(exact(to_fmpq(part.mid())) / size) * size for part in (near.real, near.imag))
+            sides = [(middle - 2 * size, middle + 2 * size) for middle in (real, imag)]
+            if lies_in(value, box := Uncertain(name, sides[0], (0, 0) if isinstance(near, arb) else sides[1])):
+                return box
+    raise ProofError(f"the terms of {name} = {value} cancel too much for a derivative there; simplify that value")
+
+
+def _check_independent(source: Source, names: list[str], name: str, value: sympy.Expr) -> None:
+    """Refuse what is defined from a parameter and would not move with it: an interval, or another name in `by`.
+
+    Reading turns an interval into a fixed box, so the problem is read for two ranges of the parameter and compared.
+    """
+    readings = []
+    for bits in (LOW, 2 * LOW):
+        box = _about(name, centre(value) if isinstance(value, Uncertain) else value, bits)
+        parameters = read_parameters({**source.parameters, name: box})
+        for other in names:
+            if other != name and parameters[other].has(box):
+                raise InputError(f"{other} is defined from {name}; differentiate by only one of the two")
+        problem = source.read(parameters, *source.arguments)
+        given = (problem.start, *(problem.values or ())) if isinstance(problem, FromStart) else ()
+        readings.append([u for u in (*parameters.values(), *given) if isinstance(u, Uncertain) and u != box])
+    for first, second in zip(*readings, strict=True):
+        if (first.real, first.imag) != (second.real, second.imag):
+            raise InputError(
+                f"the ends of the interval {first.name} move with {name}; for a derivative, write it as a formula in "
+                f"{name} and a parameter with fixed ends, such as {name} + d with d = -0.1..0.1"
+            )
 
 
 @dataclass(frozen=True)
@@ -164,6 +191,8 @@ def derivative(solution: Solution, names: list[str], path: list[object], first: 
     source, digits, found = solution._source, solution.digits, solution._parameters
     if source is None:
         raise ProofError("a solution of this kind has no derivatives by a parameter; use solve or integrate")
+    for name in dict.fromkeys(names):
+        _check_independent(source, names, name, found[name])
     for attempt, extra in list(enumerate((0, digits + 10, 4 * digits + 40)))[first:]:
         bits = bits_for(digits + extra) // 2 + 32
         ranges = {n: found[n] if isinstance(found[n], Uncertain) else _about(n, found[n], bits) for n in names}
