@@ -130,8 +130,9 @@ class Solution(typeset.Typeset, ABC):
 
         def evaluate(y: Solution) -> Values:
             if is_box(point) and point.is_real:
-                y._check_range(*point.real, way)
-                return answers.tight_over(y, *point.real, way)
+                low, high = point.real
+                y._check_range(low, high, way)
+                return answers.tight_over(y, low, high, way)
             if y._problem is None:
                 return y._plain(point, way)
             return answers.tight(y._problem, (*way, point), y.digits, lambda: y._plain(point, way))
