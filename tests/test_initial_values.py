@@ -126,7 +126,7 @@ def test_uncertain_inputs():
 @pytest.mark.parametrize("order", [1, -1])
 def test_many_values_share_their_steps(monkeypatch, order):
     calls = []
-    monkeypatch.setattr(solution, "carry", lambda *a, carry=solution.carry: calls.append(a) or carry(*a))
+    monkeypatch.setattr(anchored, "carry", lambda *a, carry=anchored.carry: calls.append(a) or carry(*a))
     y = airy(0, 15)
     for k in range(-400, 100)[::order]:
         holds(y(Fraction(k, 10))[0], arb(fmpq(k, 10)).airy_ai(), 15)

@@ -17,8 +17,9 @@ from rigorous_levinson.proof.endpoint import (
 )
 from rigorous_levinson.solutions import endpoint
 from rigorous_levinson.solutions.accuracy import refine
+from rigorous_levinson.solutions.anchored import Evidence, Path
 from rigorous_levinson.solutions.modes import like_of
-from rigorous_levinson.solutions.solution import Evidence, Path, Solution, read_path
+from rigorous_levinson.solutions.solution import Solution, read_path
 
 
 @dataclass(frozen=True)

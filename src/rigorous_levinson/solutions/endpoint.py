@@ -33,7 +33,8 @@ from rigorous_levinson.solutions.modes import like_of
 from rigorous_levinson.solutions.values import Values
 
 if TYPE_CHECKING:
-    from rigorous_levinson.solutions.solution import Evidence, Path, Solution
+    from rigorous_levinson.solutions.anchored import Evidence, Path
+    from rigorous_levinson.solutions.solution import Solution
 
 T = TypeVar("T")
 _DEGREE = 12

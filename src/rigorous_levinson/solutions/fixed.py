@@ -26,12 +26,13 @@ from rigorous_levinson.proof.departure import departure
 from rigorous_levinson.proof.endpoint import are_frobenius
 from rigorous_levinson.proof.levinson import Family
 from rigorous_levinson.proof.step import Step
+from rigorous_levinson.solutions.anchored import Anchor, Evidence, Path
 from rigorous_levinson.solutions.certificate.values import Subject
 from rigorous_levinson.solutions.certificate.writer import Writer
 from rigorous_levinson.solutions.chart import Vector, applied, hull
 from rigorous_levinson.solutions.endpoint_basis import as_frobenius
 from rigorous_levinson.solutions.modes import like_of, listing
-from rigorous_levinson.solutions.solution import Anchor, Evidence, Path, Solution
+from rigorous_levinson.solutions.solution import Solution
 from rigorous_levinson.stepping.carry import carry
 
 

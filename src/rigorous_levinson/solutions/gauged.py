@@ -24,11 +24,12 @@ from rigorous_levinson.proof.certificate.gauge import assumption, description
 from rigorous_levinson.proof.departure import departure
 from rigorous_levinson.proof.gauge import Column, Gauge, Hand, Unbounded
 from rigorous_levinson.solutions.accuracy import first_bits
+from rigorous_levinson.solutions.anchored import Anchor, Evidence, Path
 from rigorous_levinson.solutions.certificate.values import Subject
 from rigorous_levinson.solutions.certificate.writer import Writer
 from rigorous_levinson.solutions.chart import Vector, applied, hull
 from rigorous_levinson.solutions.initial import InitialValueSolution
-from rigorous_levinson.solutions.solution import Anchor, Evidence, Path, Solution
+from rigorous_levinson.solutions.solution import Solution
 from rigorous_levinson.stepping.carry import carry
 
 _SAMPLES = 120  # points at which a majorant is tested

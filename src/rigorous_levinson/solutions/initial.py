@@ -18,11 +18,12 @@ from rigorous_levinson.problem.system import System
 from rigorous_levinson.problem.write import write
 from rigorous_levinson.proof.vectors import column, linear_balls
 from rigorous_levinson.solutions.accuracy import BUDGET, count_digits, refine
+from rigorous_levinson.solutions.anchored import Anchor
 from rigorous_levinson.solutions.certificate.values import Subject, certify_transition
 from rigorous_levinson.solutions.certificate.writer import Writer
 from rigorous_levinson.solutions.parametric.answers import Source, listed, tight
 from rigorous_levinson.solutions.parametric.from_start import FromStart
-from rigorous_levinson.solutions.solution import Anchor, Solution, is_uncertain, read_path
+from rigorous_levinson.solutions.solution import Solution, is_uncertain, read_path
 from rigorous_levinson.solutions.values import ComplexMatrix, RealMatrix, Values, with_digits
 from rigorous_levinson.stepping.carry import carry
 

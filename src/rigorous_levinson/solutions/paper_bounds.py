@@ -31,10 +31,11 @@ from rigorous_levinson.proof.frame import Bounds, Remainder
 from rigorous_levinson.proof.substitution import classical_form
 from rigorous_levinson.proof.total_error import total_error
 from rigorous_levinson.solutions.accuracy import count_digits
+from rigorous_levinson.solutions.anchored import Anchor, Evidence, Path
 from rigorous_levinson.solutions.certificate.values import Subject
 from rigorous_levinson.solutions.certificate.writer import Writer
 from rigorous_levinson.solutions.chart import Vector, applied, hull
-from rigorous_levinson.solutions.solution import Anchor, Evidence, Path, Solution
+from rigorous_levinson.solutions.solution import Solution
 
 if TYPE_CHECKING:
     from rigorous_levinson.solutions.paper import Transformation

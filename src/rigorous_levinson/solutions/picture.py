@@ -26,8 +26,9 @@ from rigorous_levinson.limits import check_whole
 from rigorous_levinson.problem.read import Parameters, read_number, read_range
 from rigorous_levinson.problem.sturm import is_real
 from rigorous_levinson.problem.write import write
+from rigorous_levinson.solutions.anchored import Path
 from rigorous_levinson.solutions.initial import InitialValueSolution
-from rigorous_levinson.solutions.solution import Path, Solution
+from rigorous_levinson.solutions.solution import Solution
 from rigorous_levinson.stepping.segment import segments
 
 Span = tuple[float, float]

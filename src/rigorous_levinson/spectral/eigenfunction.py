@@ -28,9 +28,10 @@ from rigorous_levinson.proof.prufer import Blurred
 from rigorous_levinson.proof.signs import is_regular, is_smooth, middle
 from rigorous_levinson.proof.vectors import Vector, applied, hull
 from rigorous_levinson.solutions.accuracy import count_digits, first_bits
+from rigorous_levinson.solutions.anchored import Anchor, Path
 from rigorous_levinson.solutions.endpoint import NoLimit
 from rigorous_levinson.solutions.fixed import AsymptoticSolution
-from rigorous_levinson.solutions.solution import Anchor, Path, Solution
+from rigorous_levinson.solutions.solution import Solution
 from rigorous_levinson.solutions.values import Values
 from rigorous_levinson.spectral.indexed import Finder, central
 from rigorous_levinson.spectral.mesh import approximate

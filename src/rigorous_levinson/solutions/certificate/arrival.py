@@ -9,7 +9,7 @@ from rigorous_levinson.solutions.certificate.writer import Json, Writer
 from rigorous_levinson.solutions.endpoint import Arrival
 
 if TYPE_CHECKING:
-    from rigorous_levinson.solutions.solution import Evidence
+    from rigorous_levinson.solutions.anchored import Evidence
 
 Cite = Callable[[object], Json]
 

@@ -25,10 +25,11 @@ from rigorous_levinson.proof.dependence import Ranges, centre, halves, put_condi
 from rigorous_levinson.proof.step import Step
 from rigorous_levinson.proof.vectors import Vector, hull
 from rigorous_levinson.solutions.accuracy import count_digits
+from rigorous_levinson.solutions.anchored import Anchor, Path
 from rigorous_levinson.solutions.fixed import AsymptoticSolution
 from rigorous_levinson.solutions.parametric.nodes import widest
 from rigorous_levinson.solutions.parametric.problem import Numbers, Problem, unknowns
-from rigorous_levinson.solutions.solution import Anchor, Path, Solution
+from rigorous_levinson.solutions.solution import Solution
 from rigorous_levinson.solutions.values import Values
 from rigorous_levinson.stepping.carry import carry
 
