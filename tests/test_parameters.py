@@ -331,3 +331,13 @@ def test_what_does_move_with_the_parameter():
     assert_digits(constant("a + d", a=1, d="-0.1..0.1").derivative(1, by="a")[0], mp.e, 15)
     assert_digits(constant("a b", a=1, b="2a").derivative(0, by="a")[0], 4, 15)
     assert_digits(constant("a b", a=1, b="2a").derivative(0, by="b")[0], 1, 15)
+
+
+def test_a_range_of_one_point_is_that_number():
+    """On such a range a step function would pass for a constant, with the derivative 0."""
+    point = "(1 + I)(1 - I)..2"
+    assert_digits(constant("a^2", a=point).derivative(0, by="a")[0], 4, 15)
+    document = json.loads(constant("a", a="2..2.001").certificate(at=0, by="a").document)
+    document["problem"]["parameters"]["a"] = point
+    with pytest.raises(rl.InputError, match="range of its own"):
+        rl.verify(json.dumps(document))

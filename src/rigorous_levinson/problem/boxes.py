@@ -37,6 +37,8 @@ def between(first: sympy.Expr, second: sympy.Expr, label: str, name: str | None)
     if imag == other_imag == (0, 0) and real[0] > other_real[1]:
         raise InputError(f"the interval {label} must have its lower end first")
     real, imag = ((min(a + b), max(a + b)) for a, b in ((real, other_real), (imag, other_imag)))
+    if real[0] == real[1] and imag[0] == imag[1]:  # one number, written in two ways; nothing varies on such a range
+        return real[0] + sympy.I * imag[0]
     return Uncertain(name or label, real, imag, 0 if name else 1 + secrets.randbits(128))
 
 
