@@ -15,7 +15,7 @@ from rigorous_levinson.proof.certificate import values
 from rigorous_levinson.proof.fan import check_fan
 from rigorous_levinson.proof.step import Step
 from rigorous_levinson.proof.step_model import pieces
-from rigorous_levinson.solutions import solution
+from rigorous_levinson.solutions import anchored
 from rigorous_levinson.solutions.chart import Chart
 
 x, i = sympy.Symbol("x"), sympy.I

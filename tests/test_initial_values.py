@@ -17,7 +17,7 @@ from rigorous_levinson.balls.convert import Uncertain
 from rigorous_levinson.balls.precision import working
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.proof.transport import check_path, transport
-from rigorous_levinson.solutions import exchange, solution
+from rigorous_levinson.solutions import anchored, exchange
 from rigorous_levinson.solutions.accuracy import refine
 from rigorous_levinson.solutions.initial import integrate, transition
 
