@@ -53,7 +53,7 @@ def test_a_clear_triangle_is_accepted():
 
 def test_the_checker_refuses_two_branches(monkeypatch):
     with monkeypatch.context() as patch:
-        for module in (values, solution):
+        for module in (values, anchored):
             patch.setattr(module, "check_fan", lambda *_: None)
         document = rl.integrate(ROOT, 2, [1]).certificate(at="-1/10..1/10", path=["I"]).document
     with pytest.raises(ProofError, match="different branches"):
