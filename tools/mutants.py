@@ -81,8 +81,10 @@ class Source:
         codes = {(c.co_qualname, c.co_firstlineno): c for c in _codes(compile(tree, self.path, "exec"))}
         for function in self.live:
             old = function.__code__
-            if "<" not in old.co_qualname:
-                function.__code__ = codes[old.co_qualname, old.co_firstlineno]
+            if "<" not in old.co_name:
+                new = codes[old.co_qualname, old.co_firstlineno]
+                if "<" not in old.co_qualname or new.co_freevars == old.co_freevars:  # such as a decorator's wrapper
+                    function.__code__ = new
 
     def mutants(self) -> Iterator["Mutant"]:
         for name, function in _functions(self.tree):
@@ -109,7 +111,10 @@ class Mutant(ast.NodeTransformer):
     new: ast.AST
 
     def visit(self, node: ast.AST) -> ast.AST:
-        return self.new if node is self.old else self.generic_visit(node)
+        if node is not self.old:
+            return self.generic_visit(node)
+        # A deleted statement stays as dead code, since a function that loses its `super()` would lose its closure.
+        return ast.If(ast.Constant(False), [node], []) if isinstance(self.new, ast.Pass) else self.new
 
 
 REACHED: set[tuple[str, int]] = set()
