@@ -1,6 +1,7 @@
 """The lemmas behind a count in a region, on cases in which a wrong bound shows."""
 
 import random
+from itertools import combinations
 
 import pytest
 import sympy
@@ -11,7 +12,7 @@ from rigorous_levinson.balls.precision import working
 from rigorous_levinson.balls.rectangle import Rectangle, check_apart, check_halving
 from rigorous_levinson.proof.evans.count import Arc, winding
 from rigorous_levinson.proof.evans.crossing import Minors, aliasing, extent, trimmed
-from rigorous_levinson.proof.evans.ends import NoChart, NoCone, cone, minors, normalised
+from rigorous_levinson.proof.evans.ends import NoChart, NoCone, Wall, cone, minors, normalised
 from rigorous_levinson.proof.evans.ranges import on_tail
 from rigorous_levinson.spectral.regions import ends
 from rigorous_levinson.spectral.regions.posing import pose, read_region
@@ -63,6 +64,17 @@ def test_a_tail_holds_the_true_decaying_solution():
     _, (y, slope) = ends.subspace(reach.side(), acb(-3, 1))
     k, t = acb(3, -1).sqrt(), arb(reach.start).tanh()
     assert y == 1 and slope.contains(-k + (1 - t * t) / (k + t)) and slope.rad() < 0.5
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_a_wall_has_the_minors_of_its_kernel(count):
+    draw = random.Random(count)
+    rows = sympy.Matrix(count, 4, [draw.randint(-9, 9) for _ in range(4 * count)])
+    pencil = pose(None, "y'''' = lambda y", "0..1", left=rows)
+    kernel = sympy.Matrix.hstack(*rows.nullspace())
+    true = [kernel[list(own), :].det() for own in combinations(range(4), 4 - count)]
+    found = [int(z.unique_fmpz()) for z in Wall(pencil, pencil.left).subspace(acb(0))]
+    assert any(found) and sympy.Matrix([true, found]).rank() == 1
 
 
 def test_a_function_on_a_tail():

@@ -49,6 +49,24 @@ KNOWN = {
         {"equation": "y'' = lambda y", "on": "0..oo", "left": "6 - lambda, 1", "region": "1-i..12+i"},
         lambda: simple(4),
     ),
+    "lambda in both terms of a condition": (  # y = exp(-k x) with k^2 = lambda and k (lambda - 1) = 10 - lambda
+        {"equation": "y'' = lambda y", "on": "0..oo", "left": "10 - lambda, lambda - 1", "region": "1/2-i..12+i"},
+        lambda: simple(4),
+    ),
+    "conditions that mix": (  # the rows span y = y'' = 0 for each lambda, and no minor is constant at the left end
+        {
+            "equation": "y'''' = lambda y",
+            "on": "0..pi",
+            "left": "[[lambda + 9, 0, 1, 0], [1, 0, 1, 0]]",
+            "right": "[[1, 0, 2, 0], [3, 0, 1, 0]]",
+            "region": "-3-i..2+i",
+        },
+        lambda: simple(1),
+    ),
+    "a factor that cancels": (
+        {"equation": "lambda y'' + lambda^2 y = 0", "on": "0..pi", "region": "1/2-i/4..3/2+i/4"},
+        lambda: simple(1),
+    ),
     "singular end": (
         {"potential": "2/x^2 + I x^2", "on": "0..oo", "region": "2+2i..5+5i"},
         lambda: simple(5 * acb(0, 1).sqrt()),
@@ -151,6 +169,17 @@ def test_a_certificate_cannot_drop_an_eigenvalue(oscillator, tmp_path):
         rl.verify(path)
 
 
+@pytest.mark.parametrize("factor", ["lambda - 2", "Piecewise((lambda - 2, x > 99), (1, True))"])
+def test_a_certificate_cannot_hide_a_void_equation(oscillator, tmp_path, factor):
+    """Where the factor is 0, every function is a solution."""
+    oscillator.certificate(path := tmp_path / "proof.json")
+    data = json.loads(path.read_text())
+    data["problem"]["equation"] = f"({factor}) y'' + ({factor}) (lambda - x^2) y = 0"
+    path.write_text(json.dumps(data))
+    with pytest.raises(rl.ProofError, match="a (pole|break) may lie"):
+        rl.verify(path)
+
+
 @pytest.mark.parametrize(
     ("problem", "message"),
     [
@@ -161,6 +190,21 @@ def test_a_certificate_cannot_drop_an_eigenvalue(oscillator, tmp_path):
         (
             {"equation": "y'' = sqrt(lambda) y", "on": "0..1", "region": "-2-i..-1+i"},
             r"analytic near lambda = -[12]",
+        ),
+        ({"equation": "(lambda - 2) y'' = (lambda - 2) (x^2 - lambda) y", "region": "3/2-i..5/2+i"}, "lambda = 2:"),
+        ({"equation": "y''/(lambda - 2) + y = 0", "on": "0..pi", "region": "1-i..5/2+i"}, "lambda = 2:"),
+        (
+            {"potential": 0, "on": "0..1", "left": "lambda - 2, lambda^2 - 4", "region": "1-i..5/2+i"},
+            "lambda = 2: the conditions at 0 may fail to be independent",
+        ),
+        (
+            {
+                "equation": "y'''' = lambda y",
+                "on": "0..1",
+                "left": "[[lambda - 2, 0, 0, 0], [0, 1/(lambda - 2), 0, 0]]",
+                "region": "1-i..5/2+i",
+            },
+            "lambda = 2:",
         ),
         ({"potential": "x^2 + 1/(x - 1/3)", "region": "i..2+2i"}, "singular inside the interval: near x = 0.3333"),
         ({"potential": "-x^2", "region": "i..2+2i"}, "neither grow nor decay to leading order"),
@@ -181,6 +225,7 @@ def test_refusals_say_where(problem, message):
         {"potential": "x^2", "index": 0},
         {"potential": "x^2", "left": "neumann"},
         {"potential": "1/x^2", "on": "0..1", "left": "neumann"},
+        {"potential": "1/x^2", "on": "0..1", "left": "lambda, 0"},
         {"potential": "x^2", "equation": "y'' = lambda y"},
         {"equation": "y'' = x^2 y"},
         {"equation": "y'' = (x^2 + abs(lambda)) y"},

@@ -21,7 +21,7 @@ NODES = [(fmpq(-1), fmpq(0)), (fmpq(1), fmpq(0))]
 
 
 def pencil(rows):
-    return Stub(system=system(rows), parameter=sympy.Symbol("z"))
+    return Stub(system=system(rows), parameter=sympy.Symbol("z"), guards=())
 
 
 def test_the_place_of_a_node():

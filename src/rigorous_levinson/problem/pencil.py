@@ -27,30 +27,6 @@ class Boundary:
     end: End
     conditions: Rows | None = None
 
-    @cached_property
-    def kernel(self) -> Rows:
-        """A matrix whose columns are a basis of the solutions of L Y = 0, wherever L is defined.
-
-        It is made by Cramer's rule from a minor of L that is a constant other than 0.
-        """
-        rows = sympy.Matrix(self.conditions)
-        count, size = rows.shape
-        for pivots in combinations(range(size), count):
-            block = rows[:, list(pivots)]
-            minor = sympy.expand(block.det(method="berkowitz"))
-            with working(4 * LOW):
-                if minor.free_symbols - minor.atoms(Uncertain) or ball(minor).contains(0):
-                    continue
-            free = [j for j in range(size) if j not in pivots]
-            solved = -block.adjugate() * rows[:, free] / minor
-            return tuple(
-                tuple(solved[pivots.index(i), k] if i in pivots else sympy.Integer(i == j) for k, j in enumerate(free))
-                for i in range(size)
-            )
-        raise InputError(
-            f"the conditions at {self.end.point} must be independent, with a largest minor that is a constant"
-        )
-
 
 @dataclass(frozen=True)
 class Pencil:
@@ -84,6 +60,19 @@ class Pencil:
                     f"the end {boundary.end.point} takes 1 to {size - 1} conditions, each with {size} coefficients "
                     f"that are free of {x}"
                 )
+            blocks = (sympy.Matrix(rows)[:, list(columns)] for columns in combinations(range(size), len(rows)))
+            if all(sympy.expand(block.det(method="berkowitz")) == 0 for block in blocks):
+                raise InputError(f"the conditions at {boundary.end.point} must be independent")
+
+    @cached_property
+    def guards(self) -> tuple[sympy.Expr, ...]:
+        """Where these are analytic, so is the factor of the highest derivative, and it does not vanish through lambda.
+
+        A is the equation divided by that factor, which may have cancelled.
+        """
+        powers = [part.as_base_exp() for factor in self.system.written[-1:] for part in sympy.Mul.make_args(factor)]
+        parts = (part for base, exponent in powers for part in (base, 1 / base, exponent))
+        return tuple(part for part in parts if part.has(self.parameter))
 
     @cached_property
     def uncertain(self) -> bool:

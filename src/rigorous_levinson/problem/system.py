@@ -25,7 +25,7 @@ class System:
     variable: sympy.Symbol
     scalar: bool = False
     unknown: str = "y"
-    # The factor of each of y, y', ... as the user wrote it. Only `text` reads it; proofs rest on `rows`.
+    # The factor of each of y, y', ... as the user wrote it. Proofs rest on `rows`, and `Pencil.guards`.
     written: tuple[sympy.Expr, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:

@@ -10,6 +10,7 @@ import sympy
 from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly, fmpq
 
 from rigorous_levinson.balls.asymptotic.monomial import UNIT
+from rigorous_levinson.balls.breaks import has_breaks, smooth_piece
 from rigorous_levinson.balls.convert import exact
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.models import norm
@@ -54,6 +55,8 @@ def majorant(pencil: Pencil, region: Rectangle, leg: Leg) -> arb_mat:
             raise ProofError("a leg must lie on the real line")
         box = region.centre.ball(region.radius * leg.reach)
         evaluate = Analytic(box, lambda f: (UNIT, on_stretch(f, x, leg.start, leg.end))).walker(pencil.parameter)
+        for guard in pencil.guards:
+            evaluate(smooth_piece(guard, x, leg.start, leg.end) if has_breaks(guard, x) else guard)
         entries = [evaluate(entry)[1].abs_upper() for entry in coefficients(pencil.system, leg.start, leg.end, False)]
         found = absolute((arb_mat(size, size, entries) * ball(leg.end - leg.start).abs_upper()).exp())
     if not is_finite(found):

@@ -14,6 +14,7 @@ from rigorous_levinson.balls.asymptotic.monomial import UNIT, Monomial, X, compa
 from rigorous_levinson.balls.convert import Ball, exact
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.field import enclose
+from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.end import End
 from rigorous_levinson.problem.pencil import Boundary, Pencil
@@ -129,6 +130,8 @@ class Tail:
     def __init__(self, pencil: Pencil, end: End, scaling: Scaling, start: fmpq) -> None:
         self.end, self.scaling, self.start, self.dimension = end, scaling, start, scaling.dimension
         self.point, self.parameter, self.system = end.position(exact(start)), pencil.parameter, end.move(pencil.system)
+        x = self.system.variable
+        self._guards = [guard.xreplace({x: end.position(x)}) for guard in pencil.guards]
         size, rate, monomials = self.system.size, scaling.rate, (scaling.rate, *scaling.scales)
         fits = len(scaling.scales) == size and 0 <= scaling.chart < len(subsets(size, self.dimension))
         if not (fits and start > 0 and all(m.positive for m in monomials)):
@@ -140,7 +143,7 @@ class Tail:
                 raise ProofError(f"the end {end.point} is singular, which is only supported for order 2")
         elif not all(compare(rate, m) > 0 for m in (X.inverse, *(m for s in scaling.scales for m, _ in s.slope))):
             raise ProofError(f"solutions are not proved to decay or grow faster than powers of x at {end}")
-        self.leaf = cache(partial(on_tail, x=self.system.variable, start=start))  # at the precision of the first use
+        self.leaf = cache(partial(on_tail, x=x, start=start))  # at the precision of the first use
 
     @cached_property
     def _entries(self) -> list[tuple[tuple[int, int], sympy.Expr, Monomial]]:
@@ -162,6 +165,8 @@ class Tail:
         """Enclose B for t >= start and lambda in the box. At a finite end, a constant is taken off its diagonal."""
         algebra, found = Analytic(box, self.leaf, self.start), acb_mat(self._drift)
         evaluate = algebra.walker(self.parameter)
+        for guard in self._guards:
+            evaluate(guard)
         for place, entry, weight in self._entries:
             found[place] += algebra.against(evaluate(entry), weight)
         return found - (found.trace() / 2).mid() if self.end.finite else found
@@ -186,8 +191,8 @@ class Wall:
     """An end with conditions."""
 
     def __init__(self, pencil: Pencil, boundary: Boundary) -> None:
-        self.point, self.parameter, self.kernel = boundary.end.point, pencil.parameter, boundary.kernel
-        self.dimension = len(self.kernel[0])
+        self.point, self.parameter, self.rows = boundary.end.point, pencil.parameter, boundary.conditions or ()
+        self.size, self.dimension = pencil.system.size, pencil.system.size - len(self.rows)
 
     def subspace(self, box: acb, frame: acb_mat | None = None) -> list[acb]:
         """Enclose the minors of the basis of Y at `point`, which is analytic in the interior of the box."""
@@ -196,7 +201,11 @@ class Wall:
             return UNIT, acb(ball(expr))
 
         evaluate = Analytic(box, leaf).walker(self.parameter)
-        return minors([[acb(evaluate(entry)[1]) for entry in row] for row in self.kernel], self.dimension)
+        columns = [[acb(evaluate(entry)[1]) for entry in column] for column in zip(*self.rows, strict=True)]
+        found = minors(columns, len(self.rows))[::-1]  # complements come in the opposite order
+        if all(z.contains(0) for z in found):
+            raise Singular(f"the conditions at {self.point} may fail to be independent")
+        return [z * (-1) ** sum(own) for z, own in zip(found, subsets(self.size, self.dimension), strict=True)]
 
 
 Side = Tail | Wall

@@ -126,7 +126,7 @@ def is_regular(system: System, parameter: sympy.Symbol, end: End) -> bool:
 
 def _corners(pencil: Pencil, start: sympy.Expr, end: sympy.Expr) -> list[sympy.Expr]:
     """The points at which legs must end: breaks, a branch point at 0, and a geometric sequence to a singular end."""
-    entries = [entry for row in pencil.system.rows for entry in row]
+    entries = [entry for row in (*pencil.system.rows, pencil.guards) for entry in row]
     points = {start, end, *break_points(entries, pencil.system.variable, start, end)}
     if ball(start * end).real < 0 and not is_regular(pencil.system, pencil.parameter, End(sympy.S.Zero)):
         points.add(sympy.S.Zero)

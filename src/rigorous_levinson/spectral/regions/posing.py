@@ -7,7 +7,8 @@ from typing import Any
 import numpy
 import sympy
 
-from rigorous_levinson.balls.evaluate import rational
+from rigorous_levinson.balls.evaluate import ball, rational
+from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.balls.rectangle import Rectangle
 from rigorous_levinson.errors import InputError
 from rigorous_levinson.limits import check_digits
@@ -86,13 +87,18 @@ def _vanishing(system: System, places: range) -> Rows:
     return tuple(tuple(sympy.Integer(i == j) for j in range(system.size)) for i in places)
 
 
+def _is_nonzero(factor: sympy.Expr) -> bool:
+    with working(4 * LOW):
+        return not (factor.has(LAMBDA) or ball(factor).contains(0))
+
+
 def _boundary(system: System, end: End, condition: object, parameters: Parameters) -> Boundary:
     rows = _read_rows(condition, system, parameters)
     if not end.finite:
         return Boundary(end, rows)
     if is_regular(system, LAMBDA, end):
         return Boundary(end, _vanishing(system, range(system.size // 2)) if rows is None else rows)
-    if rows is not None and not (len(rows) == 1 and len(rows[0]) == 2 and rows[0][0] != 0 == rows[0][1]):
+    if rows is not None and not (len(rows) == 1 and rows[0][1:] == (0,) and _is_nonzero(rows[0][0])):
         raise InputError(f"the end {end.point} is singular, so it takes the principal solution and no condition")
     return Boundary(end)
 

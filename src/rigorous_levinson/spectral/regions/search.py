@@ -35,7 +35,7 @@ def _look_for_singularities(pencil: Pencil, region: Rectangle) -> None:
             cell = cells.pop()
             algebra = Analytic(opened(cell), lambda f: (UNIT, on_stretch(f, variable, x, x, 0)))
             try:
-                list(map(algebra.walker(pencil.parameter), chain(*pencil.system.rows)))
+                list(map(algebra.walker(pencil.parameter), chain(pencil.guards, *pencil.system.rows)))
             except Singular as error:
                 if cell.radius * 2**30 < region.radius:
                     raise ProofError(str(not_analytic(cell, error))) from None
