@@ -33,6 +33,14 @@ KNOWN = {
         {"potential": "I x^2", "region": "0..3+3i"},
         lambda: simple(acb(0, 1).sqrt(), 3 * acb(0, 1).sqrt()),
     ),
+    "centred far from 0": (
+        {"potential": "I x^2 - 60 I x + 900 I", "region": "0..1+i"},
+        lambda: simple(acb(0, 1).sqrt()),
+    ),
+    "a half-line far from 0": (
+        {"potential": "I (x + 50)^2", "on": "-oo..-50", "region": "0..3+3i"},
+        lambda: simple(3 * acb(0, 1).sqrt()),
+    ),
     "half-line": (
         {"potential": "I x", "on": "0..oo", "region": "0..3/2+3i"},
         lambda: simple(-arb.airy_ai_zero(1) * (acb(1) / 3).exp_pi_i()),
@@ -166,6 +174,17 @@ def test_a_certificate_cannot_drop_an_eigenvalue(oscillator, tmp_path):
     functions[:] = [function for function in functions if function["contours"]]
     path.write_text(json.dumps(data))
     with pytest.raises(rl.ProofError, match="not proved to be all"):
+        rl.verify(path)
+
+
+def test_a_certificate_with_a_centre(tmp_path):
+    found = rl.eigenvalues("(x - 30)^2", region="0-i..2+i", digits=3)
+    found.certificate(path := tmp_path / "proof.json")
+    assert found[0].value.contains(1) and rl.verify(path).claim["count"] == 1
+    data = json.loads(path.read_text())
+    assert data["witness"]["functions"][0]["ends"][0].pop("centre") == "30"
+    path.write_text(json.dumps(data))
+    with pytest.raises(rl.ProofError, match="the legs do not lead"):
         rl.verify(path)
 
 

@@ -1,6 +1,7 @@
 """The kind `region`: all the eigenvalues in a rectangle. See docs/theory.md, "Counting zeros"."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import sympy
@@ -42,6 +43,8 @@ def _side(pencil: Pencil, boundary: Boundary, node: Node) -> Side:
     size = pencil.system.size
     scales = tuple(map(read_monomial, node["scales"].items(size)))
     scaling = Scaling(read_monomial(node["rate"]), scales, node["dimension"].whole(0, size), node["chart"].whole(0, 99))
+    if not boundary.end.finite and (centre := node.get("centre")) is not None:
+        scaling = replace(scaling, centre=centre.rational())
     return Tail(pencil, boundary.end, scaling, node["start"].rational())
 
 

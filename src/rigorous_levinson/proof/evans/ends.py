@@ -13,7 +13,7 @@ from rigorous_levinson.balls.asymptotic.envelope import TooNear
 from rigorous_levinson.balls.asymptotic.monomial import UNIT, Monomial, X, compare
 from rigorous_levinson.balls.convert import Ball, exact
 from rigorous_levinson.balls.evaluate import ball
-from rigorous_levinson.balls.field import enclose
+from rigorous_levinson.balls.field import ZERO, enclose
 from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.end import End
@@ -116,12 +116,14 @@ class Scaling:
     """A proposal for one end: with Y_i = scales[i] Z_i, the system is Z' = rate B Z for a bounded matrix B.
 
     `dimension` solutions decay. Their basis is normalised by its minor with the index `chart`.
+    The variable of an infinite end is measured from x = `centre`.
     """
 
     rate: Monomial
     scales: tuple[Monomial, ...]
     dimension: int
     chart: int
+    centre: fmpq = ZERO
 
 
 class Tail:
@@ -129,9 +131,10 @@ class Tail:
 
     def __init__(self, pencil: Pencil, end: End, scaling: Scaling, start: fmpq) -> None:
         self.end, self.scaling, self.start, self.dimension = end, scaling, start, scaling.dimension
-        self.point, self.parameter, self.system = end.position(exact(start)), pencil.parameter, end.move(pencil.system)
-        x = self.system.variable
-        self._guards = [guard.xreplace({x: end.position(x)}) for guard in pencil.guards]
+        x, self.parameter = pencil.system.variable, pencil.parameter
+        position = end.position(x) + (0 if end.finite else exact(scaling.centre))
+        self.point, self.system = position.xreplace({x: exact(start)}), pencil.system.change_variable(position, x)
+        self._guards = [guard.xreplace({x: position}) for guard in pencil.guards]
         size, rate, monomials = self.system.size, scaling.rate, (scaling.rate, *scaling.scales)
         fits = len(scaling.scales) == size and 0 <= scaling.chart < len(subsets(size, self.dimension))
         if not (fits and start > 0 and all(m.positive for m in monomials)):

@@ -39,6 +39,7 @@ def _function(writer: Writer, patch: Patch, counts: Sequence[tuple[Count, int | 
         if (scaling := reach.scaling) is not None:
             end |= {"start": str(reach.start), "dimension": scaling.dimension, "chart": scaling.chart}
             end |= {"rate": writer.monomial(scaling.rate), "scales": list(map(writer.monomial, scaling.scales))}
+            end |= {"centre": str(scaling.centre)} if scaling.centre else {}
         ends.append(end)
     contours = [
         {"rectangle": _sides(count.region)}

@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from itertools import product
@@ -13,7 +14,7 @@ from flint import acb, acb_mat, arb, fmpq
 from rigorous_levinson import progress
 from rigorous_levinson.balls.asymptotic.envelope import TooNear
 from rigorous_levinson.balls.asymptotic.monomial import UNIT, Monomial, X, compare, larger
-from rigorous_levinson.balls.convert import to_fmpq
+from rigorous_levinson.balls.convert import exact, to_fmpq
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.rectangle import Rectangle
 from rigorous_levinson.balls.walk import Singular
@@ -195,6 +196,34 @@ class Reach:
         gap = found[k] - found[k - 1] if 0 < k < len(found) else 1.0
         return float(max(gap * float((start * tail.scaling.rate.at(arb(start)).real).min(2**60)), 1e-9))
 
+    def started(self, point: Rectangle) -> "Reach":
+        """Choose a first start, which keeps the other end out of the tail."""
+        assert self.scaling is not None
+        start, end = fmpq(1), self.boundary.end
+        while start > fmpq(1, 2**40) and not end.finite:  # a problem on a small scale
+            try:
+                if _looseness(self._tail(start / 2), point) > _LOOSEST or self._speed(start, point) < 16:
+                    break
+            except TooNear:
+                break
+            start /= 2
+        other = (self.pencil.right if self.boundary is self.pencil.left else self.pencil.left).end
+        if other.finite:
+            distance = ball(end.distance(other.point - exact(self.scaling.centre))).real
+            start = max(start, rounded(to_fmpq(distance.upper()) * fmpq(9, 8), 5))
+        return replace(self, start=start)
+
+    def useful(self, point: Rectangle) -> "Reach":
+        """Move an infinite end out in long strides, until its subspace is worth using at this value of lambda."""
+        start = self.start
+        while start < FAR and not self.boundary.end.finite:
+            progress.check_budget()
+            with suppress(TooNear):
+                if _looseness(self._tail(start), point) <= _LOOSEST:
+                    break
+            start = rounded(start * fmpq(5, 4), 5)
+        return replace(self, start=start)
+
     def further(self, point: Rectangle, bits: float) -> "Reach":
         """Move out until the error that this end causes at this value of lambda is about 2^-bits of what it is."""
         if self.scaling is None or bits <= 0:
@@ -256,15 +285,4 @@ def survey(pencil: Pencil, boundary: Boundary, region: Rectangle) -> Reach:
         if isinstance(stuck.cause, NoChart):
             raise TooWide(f"{stuck.cause}, near lambda = {name(stuck.cell)}; split the region") from None
         raise _essential(boundary, scaling, stuck.cell) from None
-    start = fmpq(1)
-    while start > fmpq(1, 2**40) and not boundary.end.finite:  # a problem on a small scale
-        try:
-            if _looseness(reach._tail(start / 2), where) > _LOOSEST or reach._speed(start, where) < 16:
-                break
-        except TooNear:
-            break
-        start /= 2
-    other = (pencil.right if boundary is pencil.left else pencil.left).end
-    if other.finite:
-        start = max(start, rounded(to_fmpq(ball(boundary.end.distance(other.point)).real.upper()) * fmpq(9, 8), 5))
-    return replace(reach, start=start, cells=tuple(cell for cell, _ in cover))
+    return replace(reach, cells=tuple(cell for cell, _ in cover)).started(where)

@@ -15,6 +15,7 @@ from rigorous_levinson.problem.pencil import Pencil
 from rigorous_levinson.proof.evans.count import Arc, Evans, winding
 from rigorous_levinson.proof.evans.crossing import Minors, extent
 from rigorous_levinson.spectral.regions import legs
+from rigorous_levinson.spectral.regions.centre import centred
 from rigorous_levinson.spectral.regions.ends import FAILURES, Reach, TooWide, subspace, survey
 from rigorous_levinson.spectral.regions.losses import Losses
 from rigorous_levinson.spectral.regions.places import exponent, name, spot
@@ -67,7 +68,8 @@ class Patch:
         self.pencil, self.region, self.executor = pencil, region, executor
         bits = _FIRST_BITS + _zoom(region) if effort is None else effort.bits
         with working(bits + LOW):
-            reaches = effort.reaches if effort else [survey(pencil, end, region) for end in (pencil.left, pencil.right)]
+            ends = pencil.left, pencil.right
+            reaches = effort.reaches if effort else centred([survey(pencil, end, region) for end in ends], region)
             reaches, self.covers = zip(*(reach.covering(region) for reach in reaches), strict=True)
             left, right = self._sides = reaches[0].side(), reaches[1].side()
             self.losses = Losses(pencil, region, left, right)
