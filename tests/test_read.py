@@ -101,7 +101,7 @@ def test_the_product_rule():
         ("ln|x|", log(Abs(x))),
         ("Heaviside(x - 1)", sympy.Heaviside(x - 1)),
         ("Piecewise((1, 0 < x <= 1), (2, otherwise))", Piecewise((1, sympy.Lt(0, x) & (x <= 1)), (2, True))),
-        ("Piecewise((1, (x < 0) | (|x| > 2)), (2, x < oo))", Piecewise((1, (x < 0) | (Abs(x) > 2)), (2, x < oo))),
+        ("Piecewise((1, (x < 0) | (|x| > 2)), (2, x < oo))", Piecewise((1, (x < 0) | (Abs(x) > 2)), (2, True))),
         ("5!*Gamma(2/3)*BesselK(1/3, 2)*Ai(1)", 120 * sympy.gamma("2/3") * sympy.besselk("1/3", 2) * sympy.airyai(1)),
         ("CRootOf(z**3 - z - 1, 0)", sympy.CRootOf(x**3 - x - 1, 0)),
         ("12^0.123456789", 2 ** Rational("0.246913578") * 3 ** Rational("0.123456789")),

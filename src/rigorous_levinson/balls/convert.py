@@ -4,6 +4,7 @@ import itertools
 import math
 import numbers
 import secrets
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -146,6 +147,8 @@ def exact(value: object) -> sympy.Expr:
         return sympy.Rational(int(value.p), int(value.q))
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return sympy.Rational(int(value.numerator), int(value.denominator))
+    if isinstance(value, Decimal):
+        raise InputError(f'give a Decimal as its text, "{value}", which is read exactly')
     if isinstance(value, float | numpy.float32 | numpy.float16):
         return _from_float(float(value))
     if isinstance(value, complex | numpy.complex64):

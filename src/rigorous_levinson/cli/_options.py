@@ -1,5 +1,6 @@
 """Options that mean the same in every command."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated
@@ -61,6 +62,8 @@ def parameters_from(settings: list[str] | None) -> dict[str, str]:
         name, equals, value = (part.strip() for part in setting.partition("="))
         if not (name and equals and value):
             raise InputError(f"--set needs NAME=VALUE, as in --set nu=1/3, not {setting[:60]!r}")
+        if re.search(r"[,; ]\w+ ?=", value):
+            raise InputError(f"give --set each NAME=VALUE as a word of its own, as in a=1 b=2, not {setting[:60]!r}")
         if name in parameters:
             raise InputError(f"--set gives {name[:60]} twice")
         parameters[name] = value

@@ -129,10 +129,12 @@ def _show_start(start: str, values: "Values") -> None:
 
 
 def _show_zero(values: "Values") -> None:
+    from flint import arb
+
     from ..balls.convert import ends
     from ..balls.evaluate import ball, rational
     from ..balls.precision import LOW, bits_for, working
-    from ..balls.printing import human
+    from ..balls.printing import human, interval
     from ..problem.read import read_number
 
     rows, exact, ratios, inside = [], [], [], []
@@ -155,7 +157,9 @@ def _show_zero(values: "Values") -> None:
     say(f"The exact values are {EXACT[0]}, {EXACT[1]} and {EXACT[2]}.")
     say(f"The enclosure of Y(0) {'contains' if all(exact) else 'is NOT shown to contain'} them.")
     if all(inside):
-        say(f"It lies inside the CXSC box, and is {float(min(ratios)):.3g} times narrower or more.")
+        with working(LOW):
+            least = interval(arb(min(ratios)), 0)[0]
+        say(f"It lies inside the CXSC box, and is {least} times narrower or more.")
     else:
         say("It does not lie inside the CXSC box; raise --order or --start to narrow it.")
 

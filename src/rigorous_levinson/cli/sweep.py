@@ -40,19 +40,23 @@ def command(
     from ..problem.write import write
     from ..solutions.accuracy import BUDGET
     from ..spectral.sweep import sweep
+    from ._equation import echo
 
     if (like is None) == (mode is None):
         raise InputError("give either --like EXPR or --mode K; the command `modes` lists both for an equation")
+    read_parameters(parameters_from(settings), [parameter])  # a value must not use the parameter that varies
     parameters = read_parameters(parameters_from(settings))
     system = read_system(equation, parameters=parameters, variable=variable, free=[parameter])
     with reading("--value"):
         if points is None:
             numbers = [read_number(text, parameters=parameters) for text in values]
         else:
-            low, high = read_range(" ".join(values), parameters=parameters)
+            low, high = read_range(values if len(values) == 2 else " ".join(values), parameters=parameters)
+            if low.is_infinite or high.is_infinite:
+                raise InputError("the range must be finite")
             gaps = check_whole(points, "--points", 2, _MOST_POINTS) - 1
             numbers = [read_number(low + (high - low) * k / gaps) for k in range(points)]
-    say(f"Equation: {system.text}" if system.scalar else f"Equation: Y' = {system.text} Y", as_json=as_json)
+    echo(system, parameters, as_json)
     with workers(jobs, scheduler) as executor:
         samples = sweep(
             equation,
@@ -96,3 +100,5 @@ def command(
             for x, found in zip(at, sample.values, strict=True)
         ),
     )
+    if (fewest := min(found.digits for sample in samples for found in sample.values)) < digits:
+        say(f"These hold for every input in the intervals given, which leaves {fewest} digits.")

@@ -34,6 +34,19 @@ def finite(value: sympy.Expr) -> sympy.Expr:
     return value
 
 
+def check_real(values: Sequence[sympy.Expr]) -> None:
+    """Refuse to compare what is not real."""
+    if any(value.is_extended_real is False for value in values):
+        raise InputError("only real numbers can be compared")
+
+
+def against_infinity(relation: sympy.Basic) -> sympy.Basic:
+    """Decide a condition such as x < oo, which holds for every real value. Return any other as it is."""
+    if relation.is_Relational and any(side in (sympy.oo, -sympy.oo) for side in relation.args):
+        return relation.func(*(side if side in (sympy.oo, -sympy.oo) else sympy.S.Zero for side in relation.args))
+    return relation
+
+
 def _digits(number: sympy.Rational) -> float:
     return math.log10(max(abs(number.p), number.q))
 
@@ -194,6 +207,8 @@ class Builder:
             return self.function("polygamma", [sympy.S.Zero, first])
         if name == "log" and len(arguments) == 2:
             return self.product([self.function(name, [first]), self.inverse(self.function(name, arguments[1:]))])
+        if name in ("Max", "Min", "Heaviside"):
+            check_real(arguments if name != "Heaviside" else [first])
         if name in BROKEN or name in PARTS:
             # Beyond rationals sympy would decide signs by floating point, and write |exp(x)| with re(x).
             return finite(getattr(sympy, name)(*arguments, evaluate=all(part.is_Rational for part in arguments)))

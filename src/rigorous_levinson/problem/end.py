@@ -1,5 +1,6 @@
 """The end at which a solution is fixed, and the change of variable that moves it to +oo."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.problem.read import Parameters, read_number
+from rigorous_levinson.problem.scan import short
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.progress import BudgetError
 
@@ -63,6 +65,9 @@ def read_end(value: object, parameters: Parameters = None) -> End:
     -oo 0+ 1-
     """
     text = value.strip().replace("\N{MINUS SIGN}", "-") if isinstance(value, str) else ""
+    if re.search(r"(?<![eE])-\s*0$", text):  # 1-0 is also written for the limit from the left
+        point = text[: text.rindex("-")].strip() or "0"
+        raise InputError(f"{short(text)} is ambiguous: write {short(point)}- from the left, or {short(point)}+")
     sided = len(text) > 1 and text[-1] in "+-"
     point = read_number(text[:-1] if sided else value, parameters=parameters, infinite=True)
     end = End(point, -1 if sided and text[-1] == "-" else 1)

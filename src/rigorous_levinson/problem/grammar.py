@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from itertools import zip_longest
 
 from lark import Lark, Token, Tree, UnexpectedToken
 
@@ -50,8 +51,8 @@ def parse(text: str, words: list[Word]) -> Node:
     """Parse the words of `text`. A bar opens |...|, closes it, or means "or" after a condition in brackets."""
     state = _parser().parse_interactive("").parser_state
     levels: list[_Level] = []
-    previous, closed = Word("", "", 0, 0), None
-    for word in words:
+    previous, closed, barred = Word("", "", 0, 0), None, False
+    for word, following in zip_longest(words, words[1:]):
         kind = word.kind
         if kind == "BAR":
             kind = "LEFT"
@@ -59,6 +60,9 @@ def parse(text: str, words: list[Word]) -> Node:
                 kind = "RIGHT"
             elif previous.kind == "CLOSE" and closed and closed.is_condition:
                 kind = "OR"
+            elif previous.kind in _ENDS_A_VALUE and barred and following and following.kind == "SIGN":  # |2|x|-1|
+                raise error_at(text, word.start, word.end, "this | is ambiguous: it may open or close; write Abs(...)")
+            barred |= kind == "RIGHT"
         if kind in ("OPEN", "LEFT"):
             levels.append(_Level(word, previous.text in ("Eq", "Ne")))
             if len(levels) > limits.NESTING:

@@ -17,6 +17,7 @@ from .write import write
 Linear: TypeAlias = dict[int, sympy.Expr]  # k -> the factor of y^(k); FORCING -> the part that is free of y
 Value: TypeAlias = sympy.Expr | Linear
 FORCING = -1
+OUTSIDE_PIECES = "the unknown must stand outside Piecewise, as in Piecewise((1, x < 0), (2, True))*y"
 
 _NOT_SMOOTH = (sympy.Piecewise, *(getattr(sympy, name) for name in (*BROKEN, *PARTS)))
 

@@ -9,10 +9,10 @@ from lark import Token
 
 from .. import limits
 from ..errors import InputError
-from .build import Builder
+from .build import Builder, against_infinity, check_real
 from .functions import ARGUMENTS, CONDITIONS, CONSTANTS, function_name
 from .grammar import Node, edge, is_list, items, kind_of, parts, place
-from .linear import Value, add, differentiate, multiply, nonlinear
+from .linear import OUTSIDE_PIECES, Value, add, differentiate, multiply, nonlinear
 from .names import Scope
 from .products import factors
 from .scan import PlacedError, error_at, short
@@ -209,7 +209,9 @@ class Reader:
             for piece in arguments:
                 if kind_of(piece) != "group" or len(items(piece)) != 2:
                     raise self.error(piece, piece, "write each piece as (value, condition), the last as (value, True)")
-            pieces = [(self.plain(value), self.condition(condition)) for value, condition in map(items, arguments)]
+            pieces = [(self.value(value), self.condition(condition)) for value, condition in map(items, arguments)]
+            if any(isinstance(value, dict) for value, _ in pieces):
+                raise InputError(OUTSIDE_PIECES)
             return sympy.Piecewise(*pieces, evaluate=False)
         if name == "hyper":
             rows = [items(row) if kind_of(row) == "group" else [row] for row in arguments[:2]]
@@ -260,6 +262,8 @@ class Reader:
 
 
 def _relation(left: sympy.Expr, sign: str, right: sympy.Expr) -> sympy.Basic:
+    if sign[0] in "<>":
+        check_real([left, right])
     # sympy would decide any other comparison of constants by floating point; balls decide it later.
     relation = sympy.Rel(left, right, _RELATIONS.get(sign, sign), evaluate=left.is_Rational and right.is_Rational)
-    return relation.reversed if left.is_Rational and not right.is_Rational else relation
+    return against_infinity(relation.reversed if left.is_Rational and not right.is_Rational else relation)

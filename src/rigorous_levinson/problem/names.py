@@ -157,10 +157,20 @@ def used_names(words: list[Word]) -> set[str]:
     return {word.text for index, word in enumerate(words) if word.kind == "NAME" and index not in bound}
 
 
+def _check_quotient(text: str, word: Word, names: Collection[str]) -> None:
+    """Refuse dE/dx where dx is a parameter."""
+    top, _, bottom = text[word.start : word.end].partition("/")
+    if (name := bottom.partition("^")[0].strip()) in names:
+        cause = f"{top}/{bottom} is ambiguous, since {name} has a value: write {top}/({bottom}), or diff(...)"
+        raise error_at(text, word.start, word.end, cause)
+
+
 def resolve(text: str, words: list[Word], scope: Scope) -> list[Word]:
     """Split names that are run together, and give each name the kind that the grammar needs."""
     names, result, bound = scope.names(), [], root_letters(words)
     for index, word in enumerate(words):
+        if word.kind == "OPERATOR" or word.text == "diff":
+            _check_quotient(text, word, names)
         if word.kind != "NAME" or index in bound:
             result.append(word)
             continue
@@ -192,7 +202,7 @@ def resolve(text: str, words: list[Word], scope: Scope) -> list[Word]:
 
 
 def _derivatives(text: str, words: list[Word], scope: Scope) -> list[Word]:
-    """Write y^(k) with primes, and drop the argument of y(x)."""
+    """Write y^(k) with primes, and drop the argument of y(x) or y[x]."""
     result: list[Word] = []
     primed, raised, index = set(), {}, 0
     while index < len(words):
@@ -215,7 +225,8 @@ def _derivatives(text: str, words: list[Word], scope: Scope) -> list[Word]:
             primed.add(len(words[index].text))
             result.append(words[index])
             index += 1
-        if _texts(words, index, 3) == ["(", str(scope.variable), ")"]:
+        argument, x = _texts(words, index, 3), str(scope.variable)
+        if argument == ["(", x, ")"] or (argument == ["[", x, "]"] and words[index].start == result[-1].end):
             result[-1] = result[-1]._replace(end=words[index + 2].end)
             index += 3
         elif _texts(words, index, 1) == ["("] and words[index].start == result[-1].end:

@@ -5,8 +5,8 @@ from sympy.core.function import AppliedUndef
 
 from ..balls.convert import Uncertain, exact
 from ..errors import InputError
-from .build import Builder, finite
-from .linear import Value, add, differentiate, multiply, nonlinear
+from .build import Builder, against_infinity, finite
+from .linear import OUTSIDE_PIECES, Value, add, differentiate, multiply, nonlinear
 from .names import Scope, unset
 from .scan import short, spelled
 
@@ -26,6 +26,8 @@ def adopt(expression: sympy.Basic, scope: Scope) -> sympy.Expr:
         raise InputError(f"the function {short(str(function))} is not defined")
     if expression.has(sympy.asech):  # sympy's derivative of it has the wrong sign left of -1
         expression = expression.replace(sympy.asech, lambda z: sympy.acosh(1 / z))
+    if expression.has(sympy.oo, -sympy.oo):
+        expression = expression.xreplace({part: against_infinity(part) for part in expression.atoms(sympy.Rel)})
     if expression.has(sympy.Derivative):
         return adopt(_without_derivatives(expression), scope)
     values = {}
@@ -93,6 +95,8 @@ def linear_form(expression: sympy.Expr, unknown: sympy.Expr, scope: Scope) -> Va
     if expression.is_Add or expression.is_Mul:
         values = [linear_form(part, unknown, scope) for part in expression.args]
         return add(values) if expression.is_Add else multiply(values, Builder())
+    if isinstance(expression, sympy.Piecewise):
+        raise InputError(OUTSIDE_PIECES)
     if not isinstance(expression, sympy.Derivative):
         raise nonlinear(f"inside {short(str(expression))}")
     times = adopt(expression.derivative_count, scope)

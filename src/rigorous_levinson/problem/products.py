@@ -1,5 +1,7 @@
 """Products, with factors side by side. Text that people read in two ways is refused, and both are named."""
 
+import re
+import unicodedata
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -35,6 +37,8 @@ def factors(reader: "Reader", node: Node) -> list[Value]:
         first, *rest = row = _side_by_side(reader, nodes[len(signs) :])
         if before is not None:
             _check_operator(reader, before, str(operator), first)
+            if operator == "*" and not isinstance(before.value, dict):
+                _check_reach(reader, before, first)
         if operator == "/":
             values.append(_divisor(reader, pieces[0], before, first, rest))
         else:
@@ -73,11 +77,26 @@ def _divisor(reader: "Reader", start: Node, before: _Factor | None, first: _Fact
         raise reader.error(first.first, first.last, str(error)) from None
 
 
+def _is_constant(reader: "Reader", value: Value) -> bool:
+    return not isinstance(value, dict) and reader.scope.variable not in value.free_symbols
+
+
+def _check_reach(reader: "Reader", before: _Factor, after: _Factor) -> None:
+    """Refuse d/dx (1 - x^2) dy/dx, in which many people mean d/dx to act on the whole product."""
+    left = before.last
+    if kind_of(left) == "operator" and not (isinstance(before.value, dict) and _is_constant(reader, after.value)):
+        d, a = (reader.quote(part, part) for part in parts(left))
+        b = reader.quote(after.first, after.last)
+        whole = reader.quote(left, after.last)
+        cause = f"{whole} is ambiguous: put brackets around all that {d} acts on, as in {d}({a} ...), or write"
+        raise reader.error(left, after.last, f"{cause} ({d}{a}) before {b}")
+
+
 def _check_operator(reader: "Reader", before: _Factor, operator: str, after: _Factor) -> None:
     """Refuse sin x/2, sin pi*x and x^1/2."""
     if isinstance(after.value, dict):
         return
-    if before.bare and (operator == "/" or getattr(before.value, "is_number", False)):
+    if before.bare and (operator == "/" or _is_constant(reader, before.value)):
         raise _bare_argument(reader, before.first, before.bare, operator, after.first, after.last)
     if operator == "/" and kind_of(before.last) == "power" and kind_of(after.first) == "NUMBER":
         base, _, exponent = parts(before.last)
@@ -93,10 +112,19 @@ def _bare_argument(
     return _ambiguous(reader, head, last, f"{f}({a}){operator}{b}", f"{f}({a}{operator}{b})")
 
 
+def _check_next_function(reader: "Reader", before: _Factor, after: _Factor) -> None:
+    """Refuse sin 2√x and cos 2ln x. In sin x cos x nobody means the argument to go on."""
+    if before.bare and not isinstance(after.value, dict):
+        root = edge(after.first, 0) in ("√", "sqrt")
+        if root or (_is_constant(reader, before.value) and _touch(before.last, after.first)):
+            raise _bare_argument(reader, before.first, before.bare, "*", after.first, after.last)
+
+
 def _check_neighbours(reader: "Reader", left: Node, right: Node, value: Value) -> None:
     """Refuse 2 3, x 2 and e^2x. In x^2y and x^2(x + 1) nobody means the exponent to go on."""
     if edge(right, 0).type == "NUMBER":
         raise reader.error(left, right, "an operator is missing before this number")
+    _check_numerals(reader, left, right)
     if kind_of(left) != "power" or edge(left, -1).type == "CLOSE" or isinstance(value, dict):
         return
     base, _, exponent = parts(left)
@@ -105,6 +133,18 @@ def _check_neighbours(reader: "Reader", left: Node, right: Node, value: Value) -
         if letter or edge(left, -1).type != "NUMBER" or kind_of(base) == "NUMBER" or base in ("e", "E"):
             b, p, tail = (reader.quote(part, part) for part in (base, exponent, right))
             raise _ambiguous(reader, left, right, f"{b}^({p}*{tail})", f"({b}^{p})*{tail}")
+
+
+def _check_numerals(reader: "Reader", left: Node, right: Node) -> None:
+    """Refuse 2½, and 1.23(4), which is also written for an error bar and for a repeating decimal."""
+    last = edge(left, -1)
+    if last.type != "NUMBER":
+        return
+    a, b = reader.quote(last, last), reader.quote(right, right)
+    if unicodedata.category(b[0]) == "No":
+        raise _ambiguous(reader, last, right, f"({a} + {b})", f"{a}*{b}")
+    if "." in last and _touch(left, right) and re.fullmatch(r"\([0-9]+\)", b):
+        raise _ambiguous(reader, last, right, f"{a}*{b}", "an interval with +/-, or a fraction")
 
 
 def _side_by_side(reader: "Reader", nodes: list[Node]) -> list[_Factor]:
@@ -118,6 +158,8 @@ def _side_by_side(reader: "Reader", nodes: list[Node]) -> list[_Factor]:
             factor, index = _Factor(reader.value(node), node, node), index + 1
         if row:
             _check_neighbours(reader, row[-1].last, node, factor.value)
+            _check_reach(reader, row[-1], factor)
+            _check_next_function(reader, row[-1], factor)
             applied = parts(node)[:3] == ["(", str(reader.scope.variable), ")"] and _touch(row[-1].last, node)
             if applied and kind_of(row[-1].last) == "NAME" and str(row[-1].last) in reader.scope.values:
                 name, x = row[-1].last, reader.scope.variable

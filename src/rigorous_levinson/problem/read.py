@@ -1,6 +1,10 @@
 """Equations, expressions and numbers, from text or from sympy, into exact values. No text is ever executed."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import Any
 
 import numpy
@@ -14,9 +18,9 @@ from .functions import RESERVED
 from .grammar import Node, is_list, items, kind_of, parse, parts
 from .linear import add, to_system
 from .meaning import Reader
-from .names import Scope, choose_variable, find_unknown, resolve, stated_variable, used_names
+from .names import Scope, choose_variable, find_unknown, readings, resolve, stated_variable, used_names
 from .objects import adopt, linear_form, symbol_names, unknown_of
-from .scan import Word, is_name, scan, short, spelled
+from .scan import Word, error_at, is_name, scan, short, spelled
 from .system import System
 
 Parameters = Mapping[Any, Any] | None
@@ -85,6 +89,8 @@ def read_range(value: Any, *, parameters: Parameters = None) -> tuple[sympy.Expr
     if isinstance(value, sympy.Interval):
         value = (value.start, value.end)
     if isinstance(value, str):
+        if ".." not in value and re.fullmatch(r"\[.*,.*\)|\(.*,.*\]", text := value.strip()):  # [0, oo)
+            value = f"[{text[1:-1]}]"
         reader, tree = _parse(value, scan(value), scope)
         ends = parts(tree)[::2] if kind_of(tree) == "span" else items(tree) if kind_of(tree) == "group" else []
         if len(ends) == 2:
@@ -96,7 +102,7 @@ def read_range(value: Any, *, parameters: Parameters = None) -> tuple[sympy.Expr
 
 
 def read_parameters(parameters: Parameters, free: Free = ()) -> dict[str, sympy.Expr]:
-    """The exact value of each name. A value may use the names before it, and a free name stands for its symbol.
+    """The exact value of each name. A value may use the other parameters, and a free name stands for its symbol.
 
     >>> read_parameters({"ν": "1/3", "a": "nu^2"}, ["lambda"])
     {'nu': 1/3, 'a': 1/9, 'lambda': lambda}
@@ -105,21 +111,44 @@ def read_parameters(parameters: Parameters, free: Free = ()) -> dict[str, sympy.
         raise InputError(
             f"parameters must map names to numbers, as in {{'nu': '1/3'}}; got a {type(parameters).__name__}"
         )
-    values: dict[str, sympy.Expr] = {}
+    given: dict[str, Any] = {}
     for key, value in (parameters or {}).items():
         name = _name(key)
-        if name in values:
+        if name in given:
             raise InputError(f"the parameter {name} is given twice")
-        try:
-            values[name] = _number(value, Scope(values), False, name)
-        except InputError as error:
-            raise InputError(f"in the parameter {name}: {error}") from None
+        given[name] = value
+    varied: dict[str, sympy.Expr] = {}
     for key in [free] if isinstance(free, str) else free:
         name = _name(key)
-        if name in values:
+        if name in given or name in varied:
             raise InputError(f"{name} is what is being varied here, so it cannot be given a value")
-        values[name] = key if isinstance(key, sympy.Symbol) else sympy.Symbol(name)
-    return values
+        varied[name] = key if isinstance(key, sympy.Symbol) else sympy.Symbol(name)
+    # A parameter E has to be read before a value that uses it, where it would otherwise be exp(1).
+    names = {*given, *varied}
+    needs = {name: sorted(_mentioned(value, names) - {name}) for name, value in given.items()}
+    try:
+        order = list(TopologicalSorter(needs).static_order())
+    except CycleError as error:
+        raise InputError(f"the parameters {short(', '.join(error.args[1][1:]))} are defined by each other") from None
+    values: dict[str, sympy.Expr] = {}
+    for name in order:
+        if name in varied:
+            raise InputError(f"{name} is what is being varied here, so the value of a parameter cannot use it")
+        try:
+            values[name] = _number(given[name], Scope(values), False, name)
+        except InputError as error:
+            raise InputError(f"in the parameter {name}: {error}") from None
+    return {name: values[name] for name in given} | varied
+
+
+def _mentioned(value: object, names: set[str]) -> set[str]:
+    """Those of the names that a value uses."""
+    if isinstance(value, sympy.Basic):
+        return symbol_names(value) & names
+    with suppress(InputError):  # the fault is named when the value is read
+        if isinstance(value, str):
+            return {name for word in used_names(scan(value)) for way in readings(word, names) for name in way} & names
+    return set()
 
 
 def _name(key: object) -> str:
@@ -163,7 +192,12 @@ def _number(value: Any, scope: Scope, infinite: bool, name: str | None) -> sympy
         if name and isinstance(number, Uncertain) and not isinstance(value, sympy.Basic):
             return Uncertain(name, number.real, number.imag)
         return number
-    reader, tree = _parse(value, scan(value), scope)
+    words = scan(value)
+    for one, other in pairwise(words):
+        if {one.text, other.text} == {"+", "-"} and one.end == other.start:
+            cause = f"{one.text}{other.text} is ambiguous: write +/- for an interval, or - alone for a difference"
+            raise error_at(value, one.start, other.end, cause)
+    reader, tree = _parse(value, words, scope)
     if is_list(tree) and [kind_of(item) for item in items(tree)] == ["about"]:  # as Arb prints a ball
         tree = items(tree)[0]
     if kind_of(tree) in ("span", "about") or (is_list(tree) and len(items(tree)) == 2):
@@ -175,13 +209,16 @@ def _number(value: Any, scope: Scope, infinite: bool, name: str | None) -> sympy
 def _system_from_text(text: str, values: Mapping[str, sympy.Expr], variable: str | None) -> System:
     words = scan(text)
     texts = [word.text for word in words]
+    vector = None
     if texts[1:4] == ["'", "=", "["] and texts[4:5] == ["["] and texts[-1] == texts[0]:  # Y' = [[...]] Y
-        words = words[3 : -2 if texts[-2] == "*" else -1]
+        vector, words = texts[0], words[3 : -2 if texts[-2] == "*" else -1]
     head = [word.text for word in words[:2]]
     if head in (["[", "["], ["Matrix", "("]) and words[-1].kind == "CLOSE":
-        scope = _scope(values, variable or choose_variable(used_names(words), values, None))
+        scope = _scope(values, variable or choose_variable(used_names(words), values, vector), vector)
         reader, tree = _parse(text, words, scope)
         return System(reader.matrix(tree), scope.variable)
+    if "],[" in "".join(texts) and "[[" in "".join(texts):
+        raise InputError("write a system as its matrix alone, such as [[0, 1], [x, 0]], or as Y' = [[0, 1], [x, 0]] Y")
     unknown = find_unknown(text, words, values)
     variable = (
         variable or stated_variable(words, unknown, values) or choose_variable(used_names(words), values, unknown)

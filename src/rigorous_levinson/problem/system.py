@@ -9,6 +9,8 @@ import sympy
 from ..errors import InputError
 from ..limits import check_size
 
+_PARTS = (sympy.re, sympy.im, sympy.arg, sympy.conjugate)
+
 
 @dataclass(frozen=True)
 class System:
@@ -95,6 +97,9 @@ def _shift(size: int) -> tuple[tuple[sympy.Expr, ...], ...]:
 def _put(entry: sympy.Expr, values: Mapping[sympy.Expr, sympy.Expr]) -> sympy.Expr:
     # xreplace is simultaneous, so 0/0 shows as nan, where subs would give 0.
     result = entry.xreplace(values)
+    if result.has(*_PARTS) and not entry.has(*_PARTS):  # sympy has written |exp(x)| as exp(re(x))
+        bars = {part: sympy.Abs(_put(part.args[0], values), evaluate=False) for part in entry.atoms(sympy.Abs)}
+        result = entry.xreplace({**values, **bars})
     if result.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.Float):
         settings = ", ".join(f"{symbol} = {value}" for symbol, value in values.items())
         raise InputError(f"the coefficient {entry} has no exact, finite value at {settings}")

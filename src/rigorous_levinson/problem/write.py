@@ -1,5 +1,6 @@
 """Exact expressions and systems as text that `read` turns back into the very same thing."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 import sympy
@@ -11,6 +12,7 @@ from .scan import is_name
 from .system import System
 
 Names = Mapping[str, Uncertain]
+_HALF = sympy.S.Half
 
 
 def uncertain_names(expressions: Iterable[sympy.Basic]) -> dict[str, Uncertain]:
@@ -119,6 +121,13 @@ class _Writer:
             return f"({self.text(node.as_expr())})"
         if isinstance(node, sympy.CRootOf):
             return self.call("CRootOf", [node.poly.as_expr(sympy.Symbol("x")), sympy.Integer(node.index)])
+        if isinstance(node, sympy.jn | sympy.yn):  # in text, these names are products
+            bessel = self.call(
+                "besselj" if isinstance(node, sympy.jn) else "bessely", [node.order + _HALF, node.args[1]]
+            )
+            return f"({bessel}*{self.call('sqrt', [sympy.pi / 2])}/{self.call('sqrt', node.args[1:])})"
+        if isinstance(node, sympy.Li):
+            return f"({self.call('li', node.args)} - {self.call('li', [sympy.Integer(2)])})"
         if isinstance(node, sympy.Heaviside):
             return self.call("Heaviside", node.pargs)
         return self.call(type(node).__name__, node.args) if node.args else str(node)
@@ -136,7 +145,7 @@ class _Writer:
     def power(self, base: sympy.Expr, exponent: sympy.Expr) -> str:
         if exponent == 1:
             return self.tight(base)
-        return self.call("sqrt", [base]) if exponent == sympy.S.Half else f"{self.tight(base)}^{self.tight(exponent)}"
+        return self.call("sqrt", [base]) if exponent == _HALF else f"{self.tight(base)}^{self.tight(exponent)}"
 
     def product(self, node: sympy.Expr) -> str:
         factors = list(sympy.Mul.make_args(node))
@@ -152,6 +161,9 @@ class _Writer:
             else:
                 above.append(self.power(base, exponent))
         text = "-" * (number.p < 0) + ("*".join(above) or "1")
+        below = [
+            f"({part})" if re.match(r"d[A-Za-z][0-9]?\b", part) else part for part in below
+        ]  # dy/dx is a derivative
         # sympy would multiply 2 into the sum in a/(2*(x + 1)).
         if len(below) < 2 or (len(below) == 2 and sums and number.q != 1):
             return "/".join([text, *below])
