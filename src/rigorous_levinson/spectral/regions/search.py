@@ -15,6 +15,7 @@ from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.pencil import Pencil
 from rigorous_levinson.progress import BudgetError
 from rigorous_levinson.proof.evans.count import opened
+from rigorous_levinson.proof.evans.ends import Wall
 from rigorous_levinson.proof.evans.ranges import Analytic, Unbounded, on_stretch
 from rigorous_levinson.spectral.regions.ends import TooWide, not_analytic
 from rigorous_levinson.spectral.regions.isolate import SHARES, isolate
@@ -25,16 +26,19 @@ _DEPTH = 16  # cuts of a region that one Evans function does not serve
 
 
 def _look_for_singularities(pencil: Pencil, region: Rectangle) -> None:
-    """Name a pole or a cut in lambda that shows at one value of x, before the region is cut up round it."""
+    """Name a pole or a cut in lambda that shows at one x or in a condition, before the region is cut up round it."""
     low, high = (each.end.point for each in (pencil.left, pencil.right))
     low = low if low.is_finite else sympy.Min(high, 2) - 2
     x = low + sympy.Min(high - low, 2) * 5 / 7
     cells, variable = [region], pencil.system.variable
+    walls = [Wall(pencil, end) for end in (pencil.left, pencil.right) if end.conditions is not None]
     with working(2 * LOW), suppress(Unbounded):
         for _ in range(_LOOKS):
             cell = cells.pop()
             algebra = Analytic(opened(cell), lambda f: (UNIT, on_stretch(f, variable, x, x, 0)))
             try:
+                for wall in walls:
+                    wall.subspace(algebra.at)
                 list(map(algebra.walker(pencil.parameter), chain(pencil.guards, *pencil.system.rows)))
             except Singular as error:
                 if cell.radius * 2**30 < region.radius:
