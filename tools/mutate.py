@@ -28,6 +28,8 @@ from mutants import REACHED, Probes, Source
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = ROOT / "src" / "rigorous_levinson"
 PLAN = tomllib.loads((ROOT / "tools" / "mutate.toml").read_text())
+GROUPS = tomllib.loads((ROOT / "tools" / "survivors.toml").read_text())["survivors"]
+LISTED = {(group["file"], change): group["class"] for group in GROUPS for change in group["changes"]}
 VERDICTS = ("killed", "equivalent", "safe", "rounding", "untested", "unexplained")
 
 
@@ -111,12 +113,13 @@ class Campaign:
             for name, line in lines if passed else ():
                 self.reaching[name, line].append(k)
         records = map(json.loads, log.read_text().splitlines() if self.options.resume and log.exists() else [])
-        dead = {(r["file"], r["change"], r["digest"]) for r in records if r["killer"]}
+        last = {(r["file"], r["change"], r["digest"]): bool(r["killer"]) for r in records}
+        settled = {key: killed for key, killed in last.items() if killed or key[:2] in LISTED}
         with log.open("a" if self.options.resume else "w") as file:
             for mutant in (mutant for source in sources for mutant in source.mutants()):
                 key = mutant.source.name, mutant.change
-                self.outcomes[key] = (*key, mutant.digest) in dead
-                if not self.outcomes[key]:
+                self.outcomes[key] = settled.get((*key, mutant.digest))
+                if self.outcomes[key] is None:
                     record = {"file": key[0], "line": mutant.line, "kind": mutant.kind, "change": mutant.change}
                     record |= {"digest": mutant.digest, "killer": self.killer(mutant)}
                     self.outcomes[key] = bool(record["killer"])
@@ -126,14 +129,12 @@ class Campaign:
 
 def summary(outcomes, files):
     """Print the table, and say whether tools/survivors.toml explains every survivor."""
-    groups = tomllib.loads((ROOT / "tools" / "survivors.toml").read_text())["survivors"]
-    listed = {(group["file"], change): group["class"] for group in groups for change in group["changes"]}
-    verdicts = {key: "killed" if killed else listed.get(key, "unexplained") for key, killed in outcomes.items()}
+    verdicts = {key: "killed" if killed else LISTED.get(key, "unexplained") for key, killed in outcomes.items()}
     print(f"| File | mutants | {' | '.join(VERDICTS)} |\n|---{'|--:' * (len(VERDICTS) + 1)}|")
     for name in (*files, "all"):
         counts = Counter(verdict for (file, _), verdict in verdicts.items() if name in (file, "all"))
         print("|", " | ".join(map(str, [name, counts.total(), *(counts[column] for column in VERDICTS)])), "|")
-    for file, change in (key for key in listed if key[0] in files and outcomes.get(key, True)):
+    for file, change in (key for key in LISTED if key[0] in files and outcomes.get(key, True)):
         print(f"listed, but no survivor: {file}: {change}")
     for file, change in (key for key, verdict in verdicts.items() if verdict == "unexplained"):
         print(f"unexplained: {file}: {change}")
@@ -156,7 +157,9 @@ def main():
     parser.add_argument("--tests", nargs="+", default=PLAN["tests"])
     parser.add_argument("--seconds", type=float, default=1, help="processor time for tests outside tests/lemmas")
     parser.add_argument("--log", type=Path, default=Path("build/mutate.jsonl"))
-    parser.add_argument("--resume", action="store_true", help="skip what the log shows killed in an unchanged function")
+    parser.add_argument(
+        "--resume", action="store_true", help="skip what is killed or explained, in unchanged functions"
+    )
     parser.add_argument("--here", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
     names = sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("[!_]*.py"))

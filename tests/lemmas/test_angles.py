@@ -181,6 +181,13 @@ def test_the_bound_of_a_stride(monkeypatch):
     assert near([found.centre, found.radius], [4.1, 8.2 * last / (1 - last)])
 
 
+def test_a_stride_takes_the_worst_point_of_each_ball(monkeypatch):
+    found = strode(monkeypatch, Disc(acb(arb(4, 0.25)), arb(0)), [4], remainders=(0, 0))
+    assert found.radius > 8 * exp(-8) / 31
+    found = strode(monkeypatch, Disc(acb(4.25), arb(0)), [4], arb(0.5, 0.125), remainders=(0, 0))
+    assert found.radius > 8 * (2 / 8 / 3) * 1.2**2
+
+
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_stride_from_a_half_plane(monkeypatch, side):
     guess, last = 3 + 4j * side, 3.5 * exp(-6)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from math import exp, log, sqrt
+from types import SimpleNamespace as Stub
 
 import pytest
 import sympy
@@ -10,6 +11,7 @@ from sympy import S, oo
 
 from lemmas.kit import expr, mono, near, spans, system, x
 from rigorous_levinson.balls.asymptotic.envelope import TooNear
+from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.errors import InputError, ProofError
 from rigorous_levinson.problem.end import End
 from rigorous_levinson.problem.pencil import Boundary, Pencil
@@ -40,6 +42,10 @@ def test_minors_and_norms():
 def test_the_abscissa_of_a_block():
     rows, errors = balls([[-9, 1 + 2j], [2 - 2j, -7]]), [[arb(1), arb(0.5)], [arb(1.5), arb(0.25)]]
     assert near([ends._abscissa(rows, errors, range(2), sign) for sign in (1, -1)], [-7 + 2.5 + 1.25, 9 + 2.5 + 2])
+
+
+def test_the_abscissa_takes_the_upper_end():
+    assert near(ends._abscissa(balls([[arb(-3, 1)]]), [[arb(0)]], range(1), 1), -2)
 
 
 def test_the_constants_of_a_cone():
@@ -130,6 +136,21 @@ def test_the_subspace_at_a_singular_point():
         found.subspace(acb(5), frame, frame * acb_mat([[-2, 1], [0, 2]]) * frame.inv())
     assert near(found.subspace(acb(5), frame, frame * acb_mat([[-2, 0.125], [0, 2]]) * frame.inv()), [1, 0])
     assert near(tail().subspace(acb(5), ONE, acb_mat([[-2, 0], [0, 2]])), [1, 0])
+
+
+def test_a_tail_is_measured_from_its_centre_and_respects_guards():
+    pencil = Stub(system=system([["0", "1"], ["z", "0"]]), parameter=z, guards=[1 / z])
+    found = Tail(pencil, End(-oo), Scaling(mono("1"), (mono("1"),) * 2, 1, 0, fmpq(7)), fmpq(4))
+    assert found.point == 3 and near(found.matrix(acb(5)), [0, -1, -5, 0])
+    with pytest.raises(Singular):
+        found.matrix(acb(0))
+
+
+def test_the_subspace_of_a_condition():
+    wall = ends.Wall(Stub(system=Stub(size=3), parameter=z), Boundary(End(S(0)), ((2 * z, 3 * z, S(0)),)))
+    assert wall.dimension == 2 and near(wall.subspace(acb(1)), [0, 3, -2])  # the basis (3, -2, 0), (0, 0, 1)
+    with pytest.raises(Singular):
+        wall.subspace(acb(0))
 
 
 def sized(text):

@@ -32,6 +32,10 @@ def test_the_majorant_of_a_leg():
     """|z| <= 15 on the box about 3 with the half-width 9."""
     assert near(majorant(pencil([["z/5"]]), SEGMENT, Leg(S(3), S(1), fmpq(9, 2))), [exp(6)], 1e-5)
     assert near(majorant(pencil([["1"]]), SEGMENT, Leg(S(0), Uncertain("a", (1, 2)), fmpq(2))), [exp(2)])
+    guarded = pencil([["1"]])
+    guarded.guards = [1 / (guarded.parameter - 3)]
+    with pytest.raises(ProofError):
+        majorant(guarded, SEGMENT, Leg(S(0), S(1), fmpq(2)))
     with pytest.raises(ProofError, match="real line"):
         majorant(pencil([["z"]]), SEGMENT, Leg(S(0), I, fmpq(2)))
     with pytest.raises(ProofError, match="finite"):

@@ -1,10 +1,11 @@
 """Bounds on a half-line for functions with no expansion, against ranges and integrals in closed form."""
 
 from math import e, inf, log, pi
+from types import SimpleNamespace as Stub
 
 import pytest
 import sympy
-from flint import acb, arb, fmpq
+from flint import acb, acb_poly, arb, fmpq
 
 from lemmas.kit import expr, is_envelope, mono, near, spans
 from lemmas.kit import x as plain
@@ -13,6 +14,7 @@ from rigorous_levinson.balls.asymptotic.extent import Extent
 from rigorous_levinson.balls.asymptotic.model import Model
 from rigorous_levinson.balls.asymptotic.rough import Rough
 from rigorous_levinson.balls.asymptotic.split import Split
+from rigorous_levinson.balls.convert import Uncertain
 from rigorous_levinson.balls.walk import Singular
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.progress import BudgetError
@@ -169,6 +171,16 @@ def test_a_signed_integral():
     assert spans(found.real, -3 / 32, 1 / 192 + log(4) ** -8 / 8) and near(found.imag.mid(), 0.25)
     assert rough().signed_integral(f("log(x)/x**3")).contains(log(4) / 32 + 1 / 64)
     assert spans(rough().signed_integral(f("w/x**2")).imag, 0, 0.25)
+
+
+def test_an_uncertain_factor_counts_with_its_largest_size(monkeypatch):
+    a, true = Uncertain("a", (1, 3)), 3 / log(4)
+    assert near(rough().integral(a * f("1/(x*log(x)**2)")), true)
+    found = rough().signed_integral(a * f("1/(x*log(x)**2)") + f("400*I/x**2"))
+    assert spans(found.real, 0, true) and spans(found.imag, 100, true)
+    model = Stub(polynomial=acb_poly([0, arb(2, 1)]), remainder=arb(0.5), is_real=True)
+    monkeypatch.setattr(split, "taylor_model", lambda *_, **__: model)
+    assert spans(Split(x, fmpq(1))._enclose(1 / (x - 3), fmpq(2), fmpq(4)), 0, 3.5)
 
 
 def test_real_and_imaginary_parts():

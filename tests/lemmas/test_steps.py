@@ -147,3 +147,12 @@ def test_the_bound_of_a_denominator_is_positive_or_refused(bits):
     else:
         with working(64):
             assert 0 < least <= arb(3) ** 30 / arb(2) ** sum(range(40, 70))
+
+
+@pytest.mark.parametrize(("anchor", "centre", "radius"), [(-1, 1, 2), (0, 2, 1), (1, 3, 2)])
+def test_a_rational_equation_on_a_step(anchor, centre, radius):
+    text = "x/(3*(x + 9)*(x + 20))"
+    found = localise(system([[text]]), S(1), S(3), 0, anchor)
+    assert near(found.entries[0](0.5) / found.divisor(0.5), radius * value(text, centre + radius / 2))
+    assert near(found.least, abs(found.divisor(-1)))
+    assert localise(system([["0", "1"], [text, "0"]], True), S(1), S(3), 0, anchor).scalar
