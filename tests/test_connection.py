@@ -9,6 +9,7 @@ from flint import acb, arb, ctx, fmpq
 
 import rigorous_levinson as rl
 from rigorous_levinson.cli import main
+from rigorous_levinson.solutions.accuracy import refine
 
 PAPER = "y''' - x^2*y'' - x*y' + y = 0"
 BESSEL = "x^2 y'' + x y' = (x^2 + nu^2) y"
@@ -299,3 +300,8 @@ def test_the_certificate_of_a_limit():
     assert low < (arb.pi() / 2).exp() < high < low + 1e-29 and "In the limit x -> 1-" in str(theorem)
     with pytest.raises(rl.ProofError, match="another point"):
         rl.verify(forged(document, lambda data: data["claim"]["values"][0].update(x="2")))
+
+
+def test_more_precision_may_prove_that_more_limits_exist():
+    answers = iter([[arb(1, 1)], [arb(1), arb(2)]])
+    assert refine(lambda bits: next(answers), lambda found: [found], 5, uncertain=False) == ([1, 2], 5)

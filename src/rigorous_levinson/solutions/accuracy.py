@@ -91,7 +91,7 @@ def refine(
         with working(LOW):
             good = [b for column in columns(result) for b in _good_bits(column, goal)]
             radii = [_radius(value) for column in columns(result) for value in column]
-            stalled = bool(before) and all(
+            stalled = len(before) == len(radii) and all(  # more bits may prove that more values exist
                 b == goal or 2 * new > old for b, new, old in zip(good, radii, before, strict=True)
             )
         worst, stalls = min(good), stalls + 1 if stalled else 0
