@@ -107,6 +107,14 @@ def test_modes_of_exponentially_different_shapes():
     holds(y(0)[0], arb(-1).exp(), 20)
 
 
+def test_a_growing_exponential_beside_a_power():
+    """y = x U(1/3, 2, exp(x)), from Kummer's equation."""
+    y, z = sympy.Function("y")(x), sympy.exp(x)
+    slope = (y / x).diff(x) / z
+    found = rl.solve(slope.diff(x) + (2 - z) * slope - y / (3 * x), like="x exp(-x/3)", digits=25)
+    holds(found(1)[0], arb(1).exp().hypgeom_u(arb(1) / 3, 2), 25)
+
+
 def test_level_modes_combine_into_a_real_solution():
     y = rl.solve("x y'' + y' + x y = 0", like="sqrt(2/(pi x)) sin(x + 1)", digits=30)
     turn = 1 + arb.pi() / 4

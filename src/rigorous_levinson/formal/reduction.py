@@ -16,7 +16,7 @@ from rigorous_levinson.errors import ProofError
 from rigorous_levinson.formal import split
 from rigorous_levinson.formal.linear import Array, constant, identity, to_layers
 from rigorous_levinson.formal.shear import Gauged, leading_matrix, shear, triangulate
-from rigorous_levinson.formal.sizes import largest, magnitude
+from rigorous_levinson.formal.sizes import depth_of, largest, magnitude
 from rigorous_levinson.formal.spectrum import eigenspace, eigenvalues
 from rigorous_levinson.proof.frame import is_integrable
 
@@ -42,13 +42,17 @@ def finite(matrix: Matrix, cut: Monomial | None = None) -> Matrix:
     return tuple(tuple(Series((e if cut is None else e.cut(cut)).terms) for e in row) for row in matrix)
 
 
-def integral(series: Series) -> Series:
-    """Integrate the terms that have an elementary integral. The others must be integrable, and are left out."""
+def integral(series: Series, cut: Monomial = UNIT) -> Series:
+    """Integrate the terms that have an elementary integral. The others must be integrable, and are left out.
+
+    A decaying exponential times any power is integrated by parts, down to the power of x in `cut`.
+    """
     total = NOTHING
     while series.terms:
         m, c = descending(series)[0]
         if m.rate:
             elementary = not (m.log or isinstance(m.power, Element)) and m.power.q == 1 and m.power >= 0
+            elementary |= bool(cut.rate) and depth_of(m)[0] > 0 and depth_of(m)[1] < depth_of(cut)[1]
         else:
             elementary = (m.log.q == 1 and m.log >= 0) or (m.power == -1 and m.log != -1)
         if not elementary or (m.trend >= 0 and not m.positive):
@@ -64,13 +68,14 @@ def integral(series: Series) -> Series:
     return total
 
 
-def _scalar(entry: Series) -> Column:
+def _scalar(entry: Series, cut: Monomial) -> Column:
     """Solve y' = entry y. A term c / (x log x) gives the factor log(x)^c, which belongs in the gauge."""
     slow = (X * LOG).inverse
     c = entry.terms.get(slow, ZERO)
     if isinstance(c, Element):
         raise ProofError("a mode has an irrational or complex power of log(x), which is not supported")
-    return Column((Series.term(ONE, LOG**c),), (Series.term(ONE, LOG**-c),), integral(entry - Series.term(c, slow)))
+    phase = integral(entry - Series.term(c, slow), cut)
+    return Column((Series.term(ONE, LOG**c),), (Series.term(ONE, LOG**-c),), phase)
 
 
 def _adjoint(matrix: Matrix) -> Matrix:
@@ -201,7 +206,7 @@ def _reduce(matrix: Matrix, cut: Monomial, known: Monomial | None) -> list[Colum
         if waves and (order.trend < 0 or (size == 1 and all(m.trend < 0 for m in waves))):
             return _carried(_averaged(state.matrix, cut, left), state.right, state.left, phase)
         if size == 1:
-            return _carried([_scalar(matrix[0][0])], state.right, state.left, phase)
+            return _carried([_scalar(matrix[0][0], cut)], state.right, state.left, phase)
         _check_leading(matrix, order)
         leading = leading_matrix(matrix, order)
         if order is X.inverse:
