@@ -87,3 +87,10 @@ def test_the_reference_names_the_whole_interface(capsys):
         assert main([command, "--help"]) == 0
         wanted |= {command, *re.findall(r"^  (--[a-z-]+)", capsys.readouterr().out, re.MULTILINE)}
     assert wanted - set(re.findall(r"[\w-]+", " ".join(re.findall(r"`(.+?)`", text)))) == set()
+
+
+def test_the_code_cites_headings_of_the_theory():
+    headings = re.findall(r"^#+ (.*)", (ROOT / "docs/theory.md").read_text(), re.MULTILINE)
+    texts = (" ".join(file.read_text().split()) for file in (ROOT / "src").rglob("*.py"))
+    cited = {name for text in texts for name in re.findall(r'docs/theory\.md, "(.+?)"', text)}
+    assert len(cited) > 40 and cited - set(headings) == set() and len(set(headings)) == len(headings)
