@@ -2,6 +2,7 @@
 
 import contextlib
 
+import pytest
 import sympy
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -48,6 +49,12 @@ def test_any_text_is_read_or_refused(text):
     for read in (read_number, read_range):
         with contextlib.suppress(InputError):
             read(text)
+
+
+@pytest.mark.parametrize("unknown", ["x", "u", "z", "e", "f", "y", "psi"])
+def test_a_high_derivative_of_any_letter_is_read_back(unknown):
+    system = read_system(unknown + "'" * 6 + f" = t^5 {unknown}")
+    assert read_system(system.text, variable=system.variable).rows == system.rows
 
 
 FUNCTIONS = [sympy.exp, sympy.log, sympy.sqrt, sympy.sin, sympy.sech, sympy.atan, sympy.Abs, sympy.Heaviside]

@@ -66,7 +66,7 @@ def write_system(system: System, *, names: Names | None = None) -> str:
     writer.taken.add(unknown)
     terms = []
     for order, factor in reversed(list(enumerate(factors))):
-        derivative = unknown + ("'" * order if order < 5 else f"^({order})")
+        derivative = unknown + (f"^({order})" if order > 4 and unknown == "y" else "'" * order)  # u^(5) is a power
         if factor in (1, -1):
             terms.append(derivative if factor == 1 else "-" + derivative)
         elif factor != 0:
