@@ -17,8 +17,8 @@ FUNCTIONS = frozenset(
 """The names that an algebra's `function` is given."""
 
 _ONE_OVER = {"sec": "cos", "csc": "sin", "sech": "cosh", "csch": "sinh", "coth": "tanh"}
-_OF_ONE_OVER = {"acot": "atan", "asec": "acos", "acsc": "asin", "acoth": "atanh", "asech": "acosh", "acsch": "asinh"}
-_NAMES = {getattr(sympy, name): name for name in (*FUNCTIONS, *_ONE_OVER, *_OF_ONE_OVER, "cot")}
+OF_ONE_OVER = {"acot": "atan", "asec": "acos", "acsc": "asin", "acoth": "atanh", "asech": "acosh", "acsch": "asinh"}
+_NAMES = {getattr(sympy, name): name for name in (*FUNCTIONS, *_ONE_OVER, *OF_ONE_OVER, "cot")}
 _MINUS_ONE = sympy.S.NegativeOne
 
 
@@ -66,8 +66,8 @@ def apply(expr: sympy.Expr, a: T, algebra: Algebra[T]) -> T:
     name = _NAMES[type(expr)]
     if name in _ONE_OVER:
         return algebra.power(algebra.function(_ONE_OVER[name], a), _MINUS_ONE)
-    if name in _OF_ONE_OVER:
-        return algebra.function(_OF_ONE_OVER[name], algebra.power(a, _MINUS_ONE))
+    if name in OF_ONE_OVER:
+        return algebra.function(OF_ONE_OVER[name], algebra.power(a, _MINUS_ONE))
     if name == "cot":
         return algebra.multiply(algebra.function("cos", a), algebra.power(algebra.function("sin", a), _MINUS_ONE))
     return algebra.function(name, a)

@@ -11,14 +11,13 @@ from rigorous_levinson.balls.convert import Uncertain
 from rigorous_levinson.balls.elementary import holds, meets_cut
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.roots import root_near
-from rigorous_levinson.balls.walk import BRANCHING, branch, is_elementary
+from rigorous_levinson.balls.walk import BRANCHING, OF_ONE_OVER, branch, is_elementary
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.system import System
 
 Boxes = Mapping[Uncertain, Uncertain]
 """Each parameter's range, and the complex box round it to which a function is continued."""
 
-_ONE_OVER = {"acot": "atan", "asec": "acos", "acsc": "asin", "acoth": "atanh", "asech": "acosh", "acsch": "asinh"}
 _MEROMORPHIC = (
     "sinc gamma factorial binomial RisingFactorial beta erf erfc erfi Si Shi fresnels fresnelc "
     "airyai airybi airyaiprime airybiprime"
@@ -52,7 +51,7 @@ def _check_node(expr: sympy.Basic, parameters: Collection[Uncertain]) -> None:
         if not expr.exp.is_Integer:
             _off_cut("log", expr.base, parameters)
     elif is_elementary(expr) and not isinstance(expr, _ROUGH):
-        _off_cut(_ONE_OVER.get(name, name), 1 / expr.args[0] if name in _ONE_OVER else expr.args[0], parameters)
+        _off_cut(OF_ONE_OVER.get(name, name), 1 / expr.args[0] if name in OF_ONE_OVER else expr.args[0], parameters)
     elif type(expr) in _CUT_IN_LAST:
         _off_cut("log", expr.args[-1], parameters)
     elif not (expr.is_Add or expr.is_Mul or expr.is_Symbol or type(expr) in _UNCUT or isinstance(expr, root_near)):

@@ -14,6 +14,7 @@ from rigorous_levinson.balls.asymptotic.functions import AtInfinity
 from rigorous_levinson.balls.asymptotic.growth import Growth
 from rigorous_levinson.balls.asymptotic.model import HalfLine, Model
 from rigorous_levinson.balls.asymptotic.series import NOTHING, Series
+from rigorous_levinson.balls.asymptotic.terms import logarithmic_derivative
 from rigorous_levinson.balls.breaks import compare, has_breaks, resolve
 from rigorous_levinson.balls.convert import exact
 from rigorous_levinson.balls.evaluate import ball
@@ -62,11 +63,6 @@ def smooth_near(expr: sympy.Expr, x: sympy.Symbol, end: End, start: fmpq | None 
     algebra = AtInfinity(DEPTHS[1], None if start is None else HalfLine(start, fmpq(1)))
     with working(2 * LOW):
         return resolve(expr, x, lambda g: algebra.sign(walk(moved(g, x, end), x, algebra)))
-
-
-def logarithmic_derivative(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
-    """Return f'/f, factor by factor, so that an exponential factor leaves no trace."""
-    return sympy.Add(*(factor.diff(x) / factor for factor in sympy.Mul.make_args(expr)))
 
 
 def quotient(expr: sympy.Expr, divisor: sympy.Expr) -> sympy.Expr:

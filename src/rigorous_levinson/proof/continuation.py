@@ -11,11 +11,11 @@ from rigorous_levinson.balls.asymptotic.functions import AtInfinity
 from rigorous_levinson.balls.asymptotic.model import HalfLine
 from rigorous_levinson.balls.asymptotic.monomial import LOG, UNIT, Monomial, monomial
 from rigorous_levinson.balls.asymptotic.series import NOTHING, Matrix, Series, Vector
-from rigorous_levinson.balls.breaks import has_breaks
+from rigorous_levinson.balls.breaks import resolve
 from rigorous_levinson.balls.convert import Ball, Uncertain, exact
 from rigorous_levinson.balls.evaluate import ball
 from rigorous_levinson.balls.field import ONE, ZERO, Number, is_zero, to_sympy
-from rigorous_levinson.balls.walk import BRANCHING, branch, walker
+from rigorous_levinson.balls.walk import walker
 from rigorous_levinson.errors import ProofError
 from rigorous_levinson.problem.system import System
 from rigorous_levinson.proof.analytic import Boxes, NotAnalytic, continued, continued_system
@@ -41,19 +41,9 @@ def _unbroken(asymptote: Asymptote) -> System:
     """Return a system with no breaks that equals the one in t on [base, oo)."""
     system, outline = asymptote.remainder.system, asymptote.outline
     algebra = AtInfinity(outline.frame.depth, HalfLine(outline.base, outline.step))
-    expand = walker(system.variable, algebra)
-
-    def visit(node: sympy.Expr) -> sympy.Expr:
-        if not has_breaks(node, system.variable):
-            return node
-        if isinstance(node, BRANCHING):
-            return visit(branch(node, lambda relation, gap: algebra.holds(relation, expand(gap))))
-        if isinstance(node, sympy.Abs | sympy.sign):
-            size = visit(node.args[0]) if isinstance(node, sympy.Abs) else sympy.S.One
-            return algebra.sign(expand(node.args[0])) * size
-        return node.func(*map(visit, node.args))
-
-    return System(tuple(tuple(map(visit, row)) for row in system.rows), system.variable)
+    x, expand = system.variable, walker(system.variable, algebra)
+    rows = (tuple(resolve(entry, x, lambda g: algebra.sign(expand(g))) for entry in row) for row in system.rows)
+    return System(tuple(rows), x)
 
 
 class Continuation:

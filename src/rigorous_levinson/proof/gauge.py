@@ -12,7 +12,7 @@ from flint import acb, acb_mat, arb, arb_mat, fmpq
 from rigorous_levinson.balls.asymptotic.envelope import Envelope
 from rigorous_levinson.balls.asymptotic.rough import Rough, trying
 from rigorous_levinson.balls.asymptotic.split import Split
-from rigorous_levinson.balls.asymptotic.terms import simplified
+from rigorous_levinson.balls.asymptotic.terms import logarithmic_derivative, simplified
 from rigorous_levinson.balls.breaks import has_breaks
 from rigorous_levinson.balls.convert import Ball
 from rigorous_levinson.balls.evaluate import value
@@ -184,8 +184,7 @@ class Column:
             gauge.rough.nonzero(wanted)
             gauge.rough.regular(wanted.diff(gauge.x))
             gauge.rough.nonzero(gauge.matrix[0, self.k])
-            slopes = (factor.diff(gauge.x) / factor for factor in sympy.Mul.make_args(wanted))
-            drift = gauge.rough.signed_integral(gauge.slope(self.k) - sympy.Add(*slopes))
+            drift = gauge.rough.signed_integral(gauge.slope(self.k) - logarithmic_derivative(wanted, gauge.x))
         return value(like, x, start) / value(gauge.hand.gauge[0, self.k], x, start) * (-drift).exp()
 
     def linear_form(self, x: arb, growth: Ball) -> tuple[arb_mat | acb_mat, tuple[Ball, ...]]:

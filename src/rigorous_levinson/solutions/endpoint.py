@@ -28,6 +28,7 @@ from rigorous_levinson.proof.certificate.values import component, name_of
 from rigorous_levinson.proof.endpoint import Basis, Entries, Expanded, NotSolved, measured
 from rigorous_levinson.proof.step_equation import localise
 from rigorous_levinson.solutions.accuracy import first_bits, refine
+from rigorous_levinson.solutions.anchored import on_line
 from rigorous_levinson.solutions.endpoint_basis import find_basis
 from rigorous_levinson.solutions.modes import like_of
 from rigorous_levinson.solutions.values import Values
@@ -61,15 +62,11 @@ def fixed_by(solution: Solution) -> Asymptote | None:
     return found if isinstance(found, Asymptote) else None
 
 
-def _is_real(point: sympy.Expr) -> bool:
-    return not point.has(Uncertain) and isinstance(ball(point), arb)
-
-
 def approach(solution: Solution, point: sympy.Expr, way: Path) -> End | None:
     """Return a point with the side from which the path arrives, unless it does not arrive along the real line."""
     source, bits = fixed_by(solution), first_bits(solution.digits)
     with working(bits):
-        if not _is_real(point):
+        if not on_line(point):
             return None
         if source and not way:
             end = source.condition.end
@@ -78,7 +75,7 @@ def approach(solution: Solution, point: sympy.Expr, way: Path) -> End | None:
             side = compare(end.point, point)
             return End(point, side) if side else end
         last = way[-1] if way else solution._anchored(bits).point
-        return End(point, side) if _is_real(last) and (side := compare(last, point)) else None
+        return End(point, side) if on_line(last) and (side := compare(last, point)) else None
 
 
 def read_target(solution: Solution, given: object, way: Path) -> tuple[End, bool]:

@@ -8,6 +8,7 @@ from flint import fmpq
 
 from rigorous_levinson.balls import breaks
 from rigorous_levinson.balls.asymptotic.monomial import compare, monomial
+from rigorous_levinson.balls.asymptotic.terms import logarithmic_derivative
 from rigorous_levinson.balls.field import is_real, real_sign, to_sympy
 from rigorous_levinson.balls.precision import LOW, working
 from rigorous_levinson.balls.walk import Singular
@@ -18,7 +19,6 @@ from rigorous_levinson.progress import BudgetError
 from rigorous_levinson.proof.boundary import (
     Oscillates,
     check_principal,
-    logarithmic_derivative,
     quotient,
     smallest,
     smooth_near,

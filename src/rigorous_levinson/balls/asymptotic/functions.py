@@ -10,6 +10,13 @@ from rigorous_levinson.balls.constants import I, number
 from rigorous_levinson.balls.field import ONE, Number, real_sign
 
 _HALF = fmpq(1, 2)
+WAVES: dict[str, tuple[tuple[Number, Number], ...]] = {  # f(a) is the sum of scale * exp(rate a)
+    "exp": ((ONE, ONE),),
+    "sin": ((I, -I / 2), (-I, I / 2)),
+    "cos": ((I, _HALF), (-I, _HALF)),
+    "sinh": ((ONE, _HALF), (-ONE, -_HALF)),
+    "cosh": ((ONE, _HALF), (-ONE, _HALF)),
+}
 
 
 class AtInfinity(Arithmetic):
@@ -27,10 +34,6 @@ class AtInfinity(Arithmetic):
 
     def _mix(self, a: Expansion, p: Number, b: Expansion, q: Number) -> Expansion:
         return self.add(self.scale(a, p), self.scale(b, q))
-
-    def _wave(self, a: Expansion, rate: Number, p: Number, q: Number) -> Expansion:
-        """Return p exp(rate a) + q exp(-rate a)."""
-        return self._mix(self.exp(self.scale(a, rate)), p, self.exp(self.scale(a, -rate)), q)
 
     def _root(self, a: Expansion, shift: Number) -> Expansion:
         return self.power(self.shift(a, shift), sympy.S.Half)
@@ -51,16 +54,10 @@ class AtInfinity(Arithmetic):
     def _unramified(self, name: str, a: Expansion) -> Expansion:
         """Return one of the functions that are real on the whole real line."""
         match name:
-            case "sin":
-                return self._wave(a, I, -I / 2, I / 2)
-            case "cos":
-                return self._wave(a, I, _HALF, _HALF)
+            case "sin" | "cos" | "sinh" | "cosh":
+                return self.add(*(self.scale(self.exp(self.scale(a, rate)), scale) for rate, scale in WAVES[name]))
             case "tan":
                 return self.scale(self._tanh(self.scale(a, I)), -I)
-            case "sinh":
-                return self._wave(a, ONE, _HALF, -_HALF)
-            case "cosh":
-                return self._wave(a, ONE, _HALF, _HALF)
             case "tanh":
                 return self._tanh(a)
             case "atan":

@@ -94,3 +94,8 @@ def gathered(expr: sympy.Expr, x: sympy.Symbol) -> list[tuple[Powers, list[sympy
 
 def simplified(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
     return sympy.Add(*(sympy.Mul(*(b**e for b, e in powers), sympy.Add(*terms)) for powers, terms in gathered(expr, x)))
+
+
+def logarithmic_derivative(expr: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+    """Return f'/f, factor by factor, so that an exponential factor leaves no trace."""
+    return sympy.Add(*(factor.diff(x) / factor for factor in sympy.Mul.make_args(expr)))

@@ -9,24 +9,16 @@ from flint import arb, fmpq
 
 from rigorous_levinson.balls.asymptotic.envelope import Envelope
 from rigorous_levinson.balls.asymptotic.expansion import MAX_TERMS, Expansion
-from rigorous_levinson.balls.asymptotic.functions import AtInfinity
+from rigorous_levinson.balls.asymptotic.functions import WAVES, AtInfinity
 from rigorous_levinson.balls.asymptotic.growth import Growth
 from rigorous_levinson.balls.asymptotic.model import HalfLine, Model
 from rigorous_levinson.balls.asymptotic.monomial import LOG, UNIT, X, monomial
 from rigorous_levinson.balls.asymptotic.series import NOTHING, Series, TooShallow
-from rigorous_levinson.balls.constants import I, number
+from rigorous_levinson.balls.constants import number
 from rigorous_levinson.balls.field import ONE, Number, is_real, real_part
 from rigorous_levinson.balls.walk import Singular, walker
 
 BY_SIZE = cmp_to_key(Growth.compare)
-_HALF = fmpq(1, 2)
-_WAVES: dict[str, tuple[tuple[Number, Number], ...]] = {  # f(a) is the sum of scale * exp(rate a)
-    "exp": ((ONE, ONE),),
-    "sin": ((I, -I / 2), (-I, I / 2)),
-    "cos": ((I, _HALF), (-I, _HALF)),
-    "sinh": ((ONE, _HALF), (-ONE, -_HALF)),
-    "cosh": ((ONE, _HALF), (-ONE, _HALF)),
-}
 Wave = tuple[Series, Expansion]
 
 
@@ -129,8 +121,8 @@ class Exponentials:
             phase, factor = self._steady(a)
             return _single(self.inner.function(name, factor), phase)
         plain = self.plain(a)
-        if name in _WAVES:
-            return self._gather([self._exp(plain, *pair) for pair in _WAVES[name]], plain.real)
+        if name in WAVES:
+            return self._gather([self._exp(plain, *pair) for pair in WAVES[name]], plain.real)
         return _single(self.inner.function(name, plain))
 
     def holds(self, relation: str, a: Waves) -> bool:
