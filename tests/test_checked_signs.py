@@ -36,5 +36,17 @@ def test_a_comparison_of_constants():
     assert sympy.sqrt(2) * sympy.sin(1) > 1
 
 
+@pytest.mark.parametrize(("near", "sign"), [("1.41421356", -1), ("1.41421357", 1), ("1.41421356237309504881", 1)])
+def test_a_constant_with_no_function_whose_roots_lie_close_to_their_cut(near, sign):
+    above, below = (-1 + side * sympy.I * sympy.sqrt(2) - side * sympy.I * sympy.Rational(near) for side in (1, -1))
+    c = sympy.I * sympy.sqrt(above) - sympy.I * sympy.sqrt(below)
+    with ctx.workprec(300):
+        modulus = (1 + (arb(2).sqrt() - arb(near)) ** 2).sqrt()
+        true = sign * (2 * modulus + 2).sqrt()
+        holds(rl.integrate("y' = c y", 0, [1], parameters={"c": c})(1)[0].real, true.exp())
+    assert c.is_positive in (sign > 0, None)
+    assert c.is_negative in (sign < 0, None)
+
+
 def test_constants_that_balls_do_not_know_keep_their_signs():
     assert (sympy.catalan(sympy.S.Half) - 1).is_negative

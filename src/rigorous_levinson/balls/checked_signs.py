@@ -22,7 +22,7 @@ def check_signs(ball: Callable[[sympy.Expr], Ball]) -> None:
 
     def has_sign(expr: sympy.Expr, positive: bool) -> bool | None:
         answer: bool | None = guess_sign(expr, positive)
-        if answer is None or not expr.has(sympy.Function):
+        if answer is None:
             return answer
         for bits in (LOW, 4 * LOW, 32 * LOW):
             with working(bits):
@@ -40,7 +40,7 @@ def check_signs(ball: Callable[[sympy.Expr], Ball]) -> None:
 
     def difference(a: sympy.Expr, b: sympy.Expr) -> sympy.Expr | None:
         found = guess_difference(a, b)
-        if found is None or not (a - b).has(sympy.Function):
+        if found is None or (a - b).is_Number:
             return found
         return found if found != 0 and has_sign(a - b, bool(found > 0)) else None
 
