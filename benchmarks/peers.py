@@ -7,6 +7,7 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from importlib.util import find_spec
 
 import mpmath
@@ -56,6 +57,8 @@ def with_scipy(problem: Problem, digits: int) -> Work | None:
 def with_ore_algebra(problem: Problem, digits: int) -> Work | None:
     if problem.operator is None or not find_spec("ore_algebra"):
         return None
+    # Sage's modules import only in its own order. Its modular wheels have no sage.all.
+    import_module("sage.all" if find_spec("sage.all") else "sage.all__sagemath_symbolics")
     from ore_algebra import DifferentialOperators
 
     def work() -> str:
