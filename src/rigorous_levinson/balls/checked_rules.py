@@ -35,6 +35,17 @@ def _restrict_degrees(name: str, count: int, is_safe: Callable[[sympy.Expr], boo
     function.eval = staticmethod(evaluate)
 
 
+def _restrict_beta() -> None:
+    """sympy writes beta(a, a + 1) with catalan(a), whose sign no ball can check."""
+    rule = sympy.beta.eval
+
+    def evaluate(*args: sympy.Expr) -> sympy.Expr | None:
+        found = rule(*args)
+        return None if found is None or found.has(sympy.catalan) else found
+
+    sympy.beta.eval = staticmethod(evaluate)
+
+
 def check_rules() -> None:
     """Have sympy leave a function or its conjugate as it is, where its rule for that may be false."""
     for name in _CUT_BELOW_ZERO.split():
@@ -48,4 +59,5 @@ def check_rules() -> None:
         _restrict_conjugate(name, lambda expr: expr.args[0].is_integer and expr.args[0].is_nonnegative)
         _restrict_degrees(name, 1, lambda n: bool(n.is_Integer and n >= 0))
     _restrict_degrees("assoc_legendre", 2, lambda n: bool(n.is_Integer))
+    _restrict_beta()
     clear_cache()

@@ -23,12 +23,12 @@ def check_signs(ball: Callable[[sympy.Expr], Ball]) -> None:
     def has_sign(expr: sympy.Expr, positive: bool) -> bool | None:
         answer: bool | None = guess_sign(expr, positive)
         if answer is None:
-            return answer
+            return None
         for bits in (LOW, 4 * LOW, 32 * LOW):
             with working(bits):
                 try:
                     value = ball(expr) if positive else -ball(expr)
-                except InputError:  # such a constant can't be part of a problem
+                except InputError:  # a function that the reader refuses, so this is the user's own work with sympy
                     return answer
                 except (ProofError, ArithmeticError, ValueError):
                     continue
@@ -42,7 +42,7 @@ def check_signs(ball: Callable[[sympy.Expr], Ball]) -> None:
         found = guess_difference(a, b)
         if found is None or (a - b).is_Number:
             return found
-        return found if found != 0 and has_sign(a - b, bool(found > 0)) else None
+        return found if not found.is_zero and has_sign(a - b, bool(found > 0)) else None
 
     sympy.Expr._eval_is_extended_positive_negative, relational._n2 = has_sign, difference
     clear_cache()

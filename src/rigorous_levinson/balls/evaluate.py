@@ -90,6 +90,7 @@ _SPECIAL: dict[tuple[type, int], Callable[..., Ball]] = {
         z.lambertw(k.real.unique_fmpz()) if _real(k) and k.real.is_integer() else arb("nan")
     ),
 }
+_COMPOUND = (sympy.Add, sympy.Mul, sympy.Pow, sympy.hyper, sympy.AlgebraicNumber, root_near, *BRANCHING)
 
 
 def _real(*balls: Ball) -> bool:
@@ -209,7 +210,22 @@ def _node(expr: sympy.Expr, inner: Callable[[sympy.Expr], Ball]) -> Ball:
         return function(*arguments)
     if expr.is_Atom:
         exact(expr)  # names a float, an infinity or a symbol without a value
-    raise InputError(f"the function {type(expr).__name__} in {expr} cannot be evaluated in balls")
+    raise _unknown(expr)
+
+
+def _unknown(expr: sympy.Basic) -> InputError:
+    return InputError(f"the function {type(expr).__name__} in {expr} is not supported: it cannot be evaluated in balls")
+
+
+def check_known(expr: sympy.Basic) -> None:
+    """Refuse a function that `ball` does not know, even if sympy could simplify it away, unchecked."""
+    if expr.is_Atom or isinstance(expr, sympy.CRootOf):
+        return
+    known = isinstance(expr, _COMPOUND) or is_elementary(expr) or (type(expr), len(expr.args)) in _SPECIAL
+    if isinstance(expr, sympy.Expr) and not known:
+        raise _unknown(expr)
+    for part in expr.args:
+        check_known(part)
 
 
 def ball(expr: sympy.Expr) -> Ball:

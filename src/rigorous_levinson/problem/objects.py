@@ -4,6 +4,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from ..balls.convert import Uncertain, exact
+from ..balls.evaluate import check_known
 from ..errors import InputError
 from .build import Builder, against_infinity, finite
 from .linear import OUTSIDE_PIECES, Value, add, differentiate, multiply, nonlinear
@@ -30,6 +31,7 @@ def adopt(expression: sympy.Basic, scope: Scope) -> sympy.Expr:
         expression = expression.xreplace({part: against_infinity(part) for part in expression.atoms(sympy.Rel)})
     if expression.has(sympy.Derivative):
         return adopt(_without_derivatives(expression), scope)
+    check_known(expression)
     values = {}
     for symbol in sorted(expression.free_symbols, key=str):
         if isinstance(symbol, Uncertain):
