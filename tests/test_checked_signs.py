@@ -63,6 +63,7 @@ UNKNOWN = {
     "Integral": sympy.Heaviside(sympy.Integral(sympy.exp(-(k**2)), (k, 0, a)) - 1),
     "Mod": sympy.Mod(sympy.exp(a), 1),
     "fibonacci": sympy.hyper([1], [2], sympy.sign(sympy.fibonacci(a))),
+    "TribonacciConstant": sympy.Piecewise((1, a * sympy.TribonacciConstant > 1), (2, True)),
 }
 
 

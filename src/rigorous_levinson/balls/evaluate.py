@@ -218,7 +218,9 @@ def _unknown(expr: sympy.Basic) -> InputError:
 
 
 def check_known(expr: sympy.Basic) -> None:
-    """Refuse a function that `ball` does not know, even if sympy could simplify it away, unchecked."""
+    """Refuse a function or constant that `ball` does not know, even if sympy could simplify it away, unchecked."""
+    if expr.is_NumberSymbol and expr not in _CONSTANTS:
+        raise _unknown(expr)
     if expr.is_Atom or isinstance(expr, sympy.CRootOf):
         return
     known = isinstance(expr, _COMPOUND) or is_elementary(expr) or (type(expr), len(expr.args)) in _SPECIAL
